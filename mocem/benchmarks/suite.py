@@ -10,6 +10,7 @@ import moocore
 import numpy as np
 
 from mocem import benchmarks
+from mocem.benchmarks import engineering
 from mocem.benchmarks.formulas import columns
 from mocem.benchmarks.fronts import dense_front
 from mocem.optimize.from_pymoo import from_pymoo
@@ -21,11 +22,18 @@ SUITE = (
     *("ZDT1 reflected", "ZDT1 shifted", "ZDT4", "ZDT6", "DTLZ1", "DTLZ2", "DTLZ7"),
     *("WFG2", "WFG4", "WFG6", "WFG9", "MW1", "MW3", "MW7", "CTP2", "UF1"),
     *("welded_beam", "truss2d", "carside", "ellipsoids"),
+    *("DTLZ3", "DTLZ4", "DTLZ6", "WFG1", "WFG5 K=3", "WFG8"),
+    *("MW2", "MW11", "CTP4", "CTP7", "SRN", "C2DTLZ2"),
+    *engineering.NAMES[
+        1::2
+    ],  # in the order of the alphabet, so that the split is no choice of ours
 )
 # Never run while the mixture method was being designed: a check that it generalises.
 HELD_OUT = (
-    *("DTLZ3", "DTLZ4", "DTLZ6", "WFG1", "WFG5 K=3", "WFG8"),
-    *("MW2", "MW11", "CTP4", "CTP7", "SRN", "C2DTLZ2"),
+    *engineering.NAMES[::2],
+    *("DTLZ5", "convex_DTLZ2", "WFG3 K=3", "WFG4 K=3", "WFG7"),
+    *("ZCAT1", "ZCAT6", "ZCAT11", "ZCAT16", "ZCAT3 K=3 D=10"),
+    *("MW5", "MW13", "MW14", "CTP1", "CTP6", "CTP8", "DASCMOP1", "C1DTLZ1", "C3DTLZ4"),
 )
 
 
@@ -58,6 +66,8 @@ def build(name: str) -> Problem:
     family, layout, sizes = _parse(name)
     if family in benchmarks.NAMES:
         return benchmarks.get(family, variables=sizes.get("D"), layout=layout)
+    if family in engineering.NAMES:
+        return engineering.get(family)
     own = partial(Problem, vectorized=True, objective_names=["f1", "f2"])
     if family == "UF1":
         return own(uf1, [(0, 1)] + [(-1, 1)] * 29)
@@ -68,8 +78,11 @@ def build(name: str) -> Problem:
     options: dict[str, Any] = {}
     if family.startswith("WFG"):  # pymoo has no default size; 24 variables is the usual one
         options = {"n_var": 24, "n_obj": sizes.get("K", 2)}
+    elif family.startswith("DASCMOP"):  # nor a default difficulty; this is the mildest mixed one
+        options = {"difficulty": 4}
     elif "K" in sizes:
-        options = {"n_var": sizes["K"] + (4 if family == "DTLZ1" else 9), "n_obj": sizes["K"]}
+        variables = sizes.get("D", sizes["K"] + (4 if family == "DTLZ1" else 9))
+        options = {"n_var": variables, "n_obj": sizes["K"]}
     return from_pymoo(get_problem(family.lower(), **options))
 
 
@@ -83,13 +96,19 @@ def known_front(name: str, count: int = 250_000) -> Matrix | None:
     problem = build(name)
     objectives = len(problem.objective_names or ())
     t = np.linspace(0, 1, count)[:, None]
-    if family in ("DTLZ1", "DTLZ2", "DTLZ3", "DTLZ4", "WFG4", "WFG5", "WFG6", "WFG8", "WFG9"):
-        weights = np.random.default_rng(0).exponential(size=(count, objectives))
-        weights = np.vstack([np.eye(objectives), weights])
-        if family == "DTLZ1":
-            return weights / weights.sum(axis=1, keepdims=True) / 2
-        sphere = weights / np.linalg.norm(weights, axis=1, keepdims=True)
-        return sphere * (2 * np.arange(1, objectives + 1) if family.startswith("WFG") else 1)
+    weights = np.random.default_rng(0).exponential(size=(count, objectives))
+    weights = np.vstack([np.eye(objectives), weights])
+    sphere = weights / np.linalg.norm(weights, axis=1, keepdims=True)
+    if family in ("DTLZ1", "C1DTLZ1"):
+        return weights / weights.sum(axis=1, keepdims=True) / 2
+    if family in ("DTLZ2", "DTLZ3", "DTLZ4"):
+        return sphere
+    if family == "convex_DTLZ2":
+        return sphere ** [4, 4, 2]
+    if family == "C3DTLZ4":  # pushed out to the constraints
+        return sphere / np.sqrt(1 - 0.75 * sphere.max(axis=1, keepdims=True) ** 2)
+    if family in ("WFG4", "WFG5", "WFG6", "WFG7", "WFG8", "WFG9"):
+        return sphere * 2 * np.arange(1, objectives + 1)
     if family in ("WFG1", "WFG2"):  # the shapes of Huband and others (2006)
         mixed = 1 - t - np.cos(10 * np.pi * t + np.pi / 2) / (10 * np.pi)
         last = mixed if family == "WFG1" else 1 - t * np.cos(5 * np.pi * t) ** 2
@@ -99,6 +118,8 @@ def known_front(name: str, count: int = 250_000) -> Matrix | None:
         x = t * _CENTRES[0] + (1 - t) * _CENTRES[1]
     elif family in ("ZDT6", "DTLZ6"):
         x[:, :1] = t
+    elif family == "DTLZ5":
+        x[:, :1], x[:, 1:] = t, 0.5
     elif family == "DTLZ7":
         side = np.linspace(0, 1, int(count**0.5))
         x[: len(side) ** 2, :2] = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)

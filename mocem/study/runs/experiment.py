@@ -49,10 +49,13 @@ class Experiment:
 
     def description(self) -> dict[str, Any]:
         is_peer = self.method in peers.ALL_PEERS
-        settings = {} if is_peer else asdict(methods.choose(self.method, self.settings)[1])
+        settings = (
+            self.settings if is_peer else asdict(methods.choose(self.method, self.settings)[1])
+        )
         if callable(settings.get("sampler")):
             settings["sampler"] = self._own_sampler
-        packages = ["mocem", "numpy", "scipy", "moocore", *["pymoo"] * is_peer]
+        library = "optuna" if self.method in peers.SAMPLERS else "pymoo"
+        packages = ["mocem", "numpy", "scipy", "moocore", *[library] * is_peer]
         return {
             "problem": self.problem,
             "method": self.method,

@@ -13,7 +13,7 @@ from mocem.points import Matrix
 from mocem.study.runs import indicators, peers
 from mocem.study.runs.store import Record
 
-MILESTONES = (200, 500, 1_000, 2_000, 3_000, 5_000, 7_000, 10_000, 15_000)
+MILESTONES = (100, 200, 300, 500, 1_000, 2_000, 3_000, 5_000, 7_000, 10_000, 15_000)
 
 
 def measured_run(
@@ -74,15 +74,18 @@ def traced_run(
         returns_constraints=problem.constrained,
         objective_names=problem.objective_names,
     )
-    if method in peers.ALL_PEERS:
-        peers.run_pymoo(watched, method, evaluations, seed)
+    started = time.perf_counter()
+    if method in peers.SAMPLERS:
+        peers.run_optuna(watched, method, evaluations, seed)
+    elif method in peers.ALL_PEERS:
+        peers.run_pymoo(watched, method, evaluations, seed, **settings)
         del log[0]  # the adapter's own look at the problem
     else:
         minimize(watched, method=method, max_evaluations=evaluations, seed=seed, **settings)
-    f = np.vstack(log)[:evaluations]
+    seconds, f = time.perf_counter() - started, np.vstack(log)[:evaluations]
     trace = np.column_stack([np.arange(1, len(f) + 1), f])[np.isfinite(f).all(axis=1)]
     keep = np.zeros(len(trace), dtype=bool)
     for milestone in {*MILESTONES, evaluations}:
         so_far = trace[:, 0] <= milestone
         keep[so_far] |= moocore.is_nondominated(trace[so_far, 1:])
-    return Record(seed, {"evaluations": len(f)}, trace[keep])
+    return Record(seed, {"evaluations": len(f), "seconds": seconds}, trace[keep])

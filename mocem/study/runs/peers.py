@@ -1,13 +1,16 @@
-"""Other people's optimisers, with their own defaults and a population of 100."""
+"""Other people's optimisers, with their own defaults."""
 
 from functools import cache
 from importlib.util import find_spec
 from typing import Any
 
+import numpy as np
+
 from mocem.optimize.problem import Problem
 
-PEERS = ("NSGA-II", "SMS-EMOA", "GDE3")
-ALL_PEERS = (*PEERS, "NSGA-III")
+PEERS = ("NSGA-II", "SMS-EMOA", "GDE3")  # from pymoo
+SAMPLERS = ("TPE", "GP")  # from Optuna; the second needs torch
+ALL_PEERS = (*PEERS, "NSGA-III", *SAMPLERS)
 POPULATION = 100
 
 
@@ -22,7 +25,9 @@ def _directions(objectives: int) -> Any:
     return get_reference_directions("energy", objectives, POPULATION, seed=1)
 
 
-def run_pymoo(problem: Problem, peer: str, evaluations: int, seed: int) -> None:
+def run_pymoo(
+    problem: Problem, peer: str, evaluations: int, seed: int, population: int = POPULATION
+) -> None:
     """Let one of pymoo's algorithms evaluate a vectorized problem."""
     from pymoo.algorithms.moo import gde3, nsga2, nsga3, sms
     from pymoo.core.problem import Problem as PymooProblem
@@ -43,8 +48,26 @@ def run_pymoo(problem: Problem, peer: str, evaluations: int, seed: int) -> None:
         algorithm = nsga3.NSGA3(_directions(objectives), pop_size=POPULATION)
     else:
         kinds = {"NSGA-II": nsga2.NSGA2, "SMS-EMOA": sms.SMSEMOA, "GDE3": gde3.GDE3}
-        algorithm = kinds[peer](pop_size=POPULATION)
+        algorithm = kinds[peer](pop_size=population)
     minimize(adapter, algorithm, ("n_eval", evaluations), seed=seed, copy_algorithm=False)
+
+
+def run_optuna(problem: Problem, peer: str, evaluations: int, seed: int) -> None:
+    """Let one of Optuna's samplers evaluate a vectorized problem, a point at a time."""
+    import optuna
+
+    def objectives(trial: Any) -> Any:
+        x = [trial.suggest_float(f"x{i}", *ends) for i, ends in enumerate(problem.bounds)]
+        returned = problem.fun(np.array([x]))
+        f, g = returned if problem.constrained else (returned, [[]])
+        for number, value in enumerate(g[0]):
+            trial.set_constraint(f"g{number}", np.nan_to_num(value, nan=1e300))
+        return f[0].tolist()
+
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    sampler = getattr(optuna.samplers, f"{peer}Sampler")(seed=seed % 2**32)
+    directions = ["minimize"] * len(problem.objective_names or ())
+    optuna.create_study(sampler=sampler, directions=directions).optimize(objectives, evaluations)
 
 
 def run_pygmo(problem: Problem, evaluations: int, seed: int) -> None:
