@@ -23,6 +23,7 @@ dependencies:
   - pillow>=10.0
   - scipy>=1.13
   - simpy>=4.1
+  - threadpoolctl>=3.5
   - tqdm>=4.66
   - pip:
       - moocore>=0.3

@@ -76,9 +76,14 @@ def _regenerate(options: argparse.Namespace) -> None:
 
     runner.check_parameters(1, 0, options.workers, options.scheduler)
     chosen = [choice("study", name, regenerate.NAMES) for name in options.studies]
-    chosen = [name for name in regenerate.NAMES if name in chosen or not chosen]
+    chosen = chosen or [name for name in regenerate.NAMES if name not in regenerate.ON_REQUEST]
+    chosen = [name for name in regenerate.NAMES if name in chosen]
     if set(chosen) & set(regenerate.NEED_PEERS):
-        _need_peers()
+        _need("pymoo")
+    if {"peers", "gaussian"} & set(chosen):
+        _need("optuna")
+    if "gaussian" in chosen:
+        _need("torch", "torch")
     for name in chosen:
         print(f"Regenerating {name}", flush=True)
         regenerate.regenerate(name, options.data, options.out, options.workers, options.scheduler)
@@ -88,18 +93,20 @@ def _benchmark(options: argparse.Namespace) -> None:
     from mocem.study.rivals import speed
 
     whole_number("repeats", options.repeats, 1, 1_000)
-    _need_peers()
+    _need("pymoo")
     print(f"This takes about {options.repeats + 1} minutes. Keep the machine idle.", flush=True)
     table = speed.measure(options.repeats)
     print(table[table["benchmark"] == "scaling"].iloc[:, 1:].round(2).to_string(index=False))
     print(speed.ratios(table).round(2).to_string())
+    print("Milliseconds per evaluation, with and without screening:")
+    print(speed.screening_cost(table).round(2).to_string())
 
 
-def _need_peers() -> None:
+def _need(package: str, source: str = '".[peers]"') -> None:
     from mocem.study.runs import peers
 
-    if not peers.installed():
-        raise ValueError('this needs pymoo: pip install ".[peers]"')
+    if not peers.installed(package):
+        raise ValueError(f"this needs {package}: pip install {source}")
 
 
 def main(arguments: list[str] | None = None) -> int:

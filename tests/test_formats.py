@@ -48,7 +48,7 @@ def test_version_1_migrates_with_its_seeds_and_its_reading(tmp_path):
     assert len(optimizer.seeds) == len(optimizer.ask()) == 25
     assert minimize(model, SQUARE, max_evaluations=400, checkpoint=path, **options).success
     assert [int(call.split()[-1]) for call in model.calls()[:25]] == list(optimizer.seeds)
-    assert checkpoint.read(Path(path))[0]["version"] == 2
+    assert checkpoint.read(Path(path))[0]["version"] == checkpoint.VERSION
 
 
 def test_a_checkpoint_of_version_2_and_its_log_of_version_1_resume(tmp_path):

@@ -135,7 +135,10 @@ def test_an_equality(constrained_method, tolerance):
     options |= {"equality_tolerance": tolerance} if tolerance else {}
     result = minimize(lambda x: x**2, SQUARE, LinearConstraint([1, 1], 1, 1), **options)
     miss = np.abs(result.x.sum(axis=1) - 1).max()
-    assert (tolerance or 1e-3) / 2 < miss <= (tolerance or 1e-3) + 1e-12
+    if constrained_method == "mixture":  # it samples on the line
+        assert miss < 1e-12
+    else:
+        assert (tolerance or 1e-3) / 2 < miss <= (tolerance or 1e-3) + 1e-12
     # The paper's sampler draws each variable on its own, so it hits a thin band only by luck:
     # docs/interface.md says that it needs the wider tolerance to cover the line.
     covered = np.count_nonzero(np.histogram(result.x[:, 0], 4, (0, 1))[0])

@@ -6,7 +6,7 @@ from models import SQUARE, corner
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mocem
-from mocem.mixture import archive, elite, loop
+from mocem.mixture import archive, draws, elite, loop
 from mocem.mixture.components import COMPONENTS
 from mocem.points import Points
 
@@ -48,11 +48,11 @@ def test_weights_follow_the_gain_and_keep_a_floor():
     loop.refit_weights(state, np.array([3.0, 1, 1, 1]))
     assert_allclose(state.merit, [0.3 * 0.75 + 0.35, 0.3 * 0.25 + 0.35])
     state.merit = np.array([1.0, 0])
-    assert_allclose(loop.weights(state), [0.98, 0.02])
+    assert_allclose(draws.weights(state), [0.98, 0.02])
 
 
 def test_the_first_sample_is_a_latin_hypercube():
-    x = loop.latin_hypercube(np.array([[0, 10], [10, 20]]), 10, np.random.default_rng(0))
+    x = draws.latin_hypercube(np.array([[0, 10], [10, 20]]), 10, np.random.default_rng(0))
     assert_array_equal(np.sort(x, axis=0).astype(int).T, [range(10), range(10, 20)])
 
 

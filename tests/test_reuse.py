@@ -272,7 +272,9 @@ def test_known_may_be_empty_or_all_failed_and_a_log_may_have_any_names(tmp_path)
     expected = minimize(corner, SQUARE, **QUICK)
     assert_same(minimize(corner, SQUARE, known=pd.DataFrame(), x0=[], **QUICK), expected)
     minimize(lambda x: None, SQUARE, log=tmp_path / "failed", **QUICK)
-    assert_same(minimize(corner, SQUARE, known=pd.read_csv(tmp_path / "failed"), **QUICK), expected)
+    failed, plain = pd.read_csv(tmp_path / "failed"), QUICK | {"screening": False}
+    assert_same(minimize(corner, SQUARE, known=failed, **plain), minimize(corner, SQUARE, **plain))
+    assert minimize(corner, SQUARE, known=failed, **QUICK).hypervolume([1, 1]) > 0.49
     bounds = {"d": (0, 1), "pick": (0, 1)}
     minimize(lambda x: {"f0": x[0], "D": -x[0]}, bounds, log=tmp_path / "odd", **QUICK)
     optimizer = Optimizer(bounds, known=pd.read_csv(tmp_path / "odd"))

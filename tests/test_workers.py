@@ -71,7 +71,7 @@ def test_one_slow_evaluation_holds_up_no_other(after, tmp_path):
 
     billed, options = (
         Billed(tmp_path / "calls", waits_for_the_rest),
-        {**QUICK, "max_evaluations": 20},
+        {**QUICK, "max_evaluations": 20, "population": 20},
     )
     assert_same(minimize(billed, SQUARE, workers=2, **options), minimize(corner, SQUARE, **options))
     assert len(billed.calls()) == 20

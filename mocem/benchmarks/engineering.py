@@ -160,7 +160,7 @@ def speed_reducer(x: Matrix) -> Constrained:
     volume += (shafts**2 * (7.477 * shafts + 0.7854 * spans - 1.508 * face)).sum(axis=0)
     stress = np.sqrt((745 * spans / pinion) ** 2 + [[1.69e7], [1.575e8]]) / (0.1 * shafts**3)
     gears = 27 - face * module * pinion, 397.5 - face * pinion**2, pinion - 40
-    sizes = face / module - 12, 5 - face / module, *(1.9 + [[1.5], [1.1]] * shafts - spans)
+    sizes = face / module - 12, 5 - face / module, *(shafts * [[1.5], [1.1]] + 1.9 - spans)
     loads = *(1.93 * spans**3 - pinion * shafts**4), *(stress - [[1300], [1100]])
     return columns(volume, stress[0]), columns(*gears, *sizes, *loads)
 

@@ -83,7 +83,7 @@ def jump(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
     """One variable moves, by any length or by one that has worked: the way to the next valley."""
     x, size = sources.elite[parents], len(parents)
     spread = rng.standard_normal(size)
-    length = spread * 10 ** rng.uniform(-2, -0.4, size)
+    length = spread * 10 ** rng.uniform(-2.5, -0.4, size)
     if len(sources.jumps):
         again = np.copysign(_any_of(sources.jumps, size, rng) * rng.normal(1, 0.02, size), spread)
         length = np.where(rng.random(size) < 0.5, again, length)
@@ -127,7 +127,7 @@ def _beside(archive: Archive, rows: Integers, rng: Generator) -> Integers:
         away = _any_of(_PLACES_AWAY, len(rows), rng)
         there = rows + away
         return np.where((there < 0) | (there >= count), rows - away, there) % count
-    some = below(count, min(count, 400), rng)  # the nearest of a sample is near enough
+    some = below(count, 30, rng)  # the nearest of all would be too near to reach across a hole
     distance = remoteness(archive.scaled[rows], archive.scaled[some])
     distance[rows[:, None] == some] = np.inf
     return some[distance.argmin(axis=1)]

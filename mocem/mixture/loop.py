@@ -1,50 +1,18 @@
 """The loop of the mixture method: `start`, then `ask` and `tell` in turn, then `finish`."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
 from mocem.mixture import archive as archives
-from mocem.mixture.components import COMPONENTS, Sources, below, remoteness
+from mocem.mixture import screening
+from mocem.mixture.draws import Rules, draw, latin_hypercube
 from mocem.mixture.elite import select
+from mocem.mixture.state import Settings, State, elite_size, population, relaxed
 from mocem.paper.cem import smooth
-from mocem.points import Integers, Matrix, Points, Vector, join, nothing, row_sums, to_unit_range
+from mocem.points import Matrix, Points, Vector, join, row_sums
 
-STEPS = 75  # that the default population divides the budget into
-FIRST_ELITE = 12  # a small elite advances fast, and a large one covers the front: so it grows
-NEIGHBOURS = 8
 FORMER_POINTS = 400  # remembered from earlier elites
 JUMPS = 50  # remembered lengths of jumps that worked
-LEAST_WEIGHT = 0.02
-
-
-@dataclass(frozen=True)
-class Settings:
-    population: int | None = None  # points per step; by default 20 to 200, to suit the budget
-    elite_size: int = 80  # at the end of a run
-    smoothing: float = 0.3  # omega of equation (6), for the weights
-    components: tuple[str, ...] = tuple(COMPONENTS)
-    archive_size: int = 10_000  # the most points in a result
-
-
-@dataclass
-class State:
-    """All that a run remembers between samples."""
-
-    settings: Settings
-    bounds: Matrix
-    budget: int
-    merit: Vector  # each component's smoothed share of the gain per sample
-    elite: Points = Points()
-    former: Matrix = nothing()
-    jumps: Vector = field(default_factory=lambda: np.empty(0))
-    archive: archives.Archive = field(default_factory=archives.Archive)
-    # Of the sample that is being evaluated: how many points each component drew, and from where.
-    counts: Integers = field(default_factory=lambda: np.empty(0, dtype=np.int64))
-    parents: Integers = field(default_factory=lambda: np.empty(0, dtype=np.int64))
-    steps: int = 0
-    evaluations: int = 0
-    done: bool = False  # there is no early stop
+NO_RULES = Rules()
 
 
 def start(bounds: Matrix, budget: int, settings: Settings) -> State:
@@ -52,55 +20,22 @@ def start(bounds: Matrix, budget: int, settings: Settings) -> State:
     return State(settings, bounds, budget, np.full(count, 1 / count))
 
 
-def population(state: State) -> int:
-    return state.settings.population or min(max(state.budget // STEPS, 20), 200)
-
-
-def latin_hypercube(bounds: Matrix, size: int, rng: np.random.Generator) -> Matrix:
-    """A sample with one value in each of `size` equal parts of every variable's range."""
-    parts = rng.permuted(np.tile(np.arange(size), (len(bounds), 1)), axis=1).T
-    return bounds[:, 0] + (parts + rng.random(parts.shape)) / size * np.ptp(bounds, axis=1)
-
-
-def weights(state: State) -> Vector:
-    """Each component's chance to draw a point: mostly by merit, partly by the time of the run."""
-    names, progress = state.settings.components, state.evaluations / state.budget
-    sharpened = state.merit**1.5
-    chances = LEAST_WEIGHT + (1 - LEAST_WEIGHT * len(names)) * sharpened / sharpened.sum()
-    # A jump to a better valley is rare and pays off late, so merit underrates it early on.
-    # Beyond two objectives the gain is measured on the elite, which underrates filling.
-    late = 0.8 * progress**2 if state.elite.f.shape[1] > 2 else 0.0
-    for name, share in ("jump", 0.45 * (1 - progress) ** 2), ("fill", late):
-        if name in names:
-            chances *= 1 - share
-            chances[names.index(name)] += share
-    return chances
-
-
-def ask(state: State, left: int, rng: np.random.Generator) -> Matrix:
+def ask(state: State, left: int, rng: np.random.Generator, rules: Rules = NO_RULES) -> Matrix:
     """Steps 1 and 2: the next sample, of no more points than are `left` in the budget."""
-    size, elite = min(population(state), left), state.elite
+    size, missing = population(state), screening.missing_points(state)
     state.steps += 1
     # Step 1: look everywhere first.
-    if state.steps <= 2 or len(elite) < 2:
-        state.parents = state.parents[:0]
-        return latin_hypercube(state.bounds, size, rng)
-    # Step 2: each point comes from one component, which starts from a random elite point.
-    state.counts = rng.multinomial(size, weights(state))
-    state.parents = below(len(elite), size, rng)
-    scaled, (low, high) = to_unit_range(elite.f), state.bounds.T
-    neighbours = np.argsort(remoteness(scaled, scaled), axis=1)[:, :NEIGHBOURS]
-    sources = Sources(elite.x, neighbours, state.former, state.jumps, state.archive, high - low)
-    x = np.empty((size, len(low)))
-    for name, rows in _rows_by_component(state).items():
-        x[rows] = COMPONENTS[name](sources, state.parents[rows], rng)
-    x = np.minimum(np.maximum(x, low), high)
-    # A copy of an elite point would waste an evaluation, so redraw one of its variables.
-    known, sums = np.sort(row_sums(elite.x)), row_sums(x)
-    copies = (known.take(known.searchsorted(sums), mode="clip") == sums).nonzero()[0]
-    variable = below(len(low), len(copies), rng)
-    x[copies, variable] = low[variable] + rng.random(len(copies)) * sources.ranges[variable]
-    return x
+    if state.steps == 1 or missing > 0 or len(state.elite) < 2:
+        state.parents, size = state.parents[:0], state.settings.population or max(size, missing)
+        return rules.place(latin_hypercube(state.bounds, min(size, left), rng))
+    # Step 2: draw the sample from the mixture, or draw many more and screen them.
+    if screening.usable_points(state) > 2:
+        drawn = screening.screen(state, min(size, left), rng, rules)
+    else:
+        drawn = draw(state, state.elite, min(size, left), rng, rules)
+    state.counts = np.bincount(drawn.components, minlength=len(state.merit))
+    state.parents = drawn.parents
+    return drawn.x
 
 
 def tell(state: State, sample: Points) -> None:
@@ -112,7 +47,8 @@ def tell(state: State, sample: Points) -> None:
     # Step 3: the new elite.
     new = sample[worked]
     pool = join(new, state.elite)
-    kept, scouts = select(pool, elite_size(state))
+    shrink_tolerance(state, new, len(sample))
+    kept, scouts = select(relaxed(state, pool), elite_size(state))
     # Step 4: refit the mixture.
     if len(state.parents):
         gain = np.zeros(len(sample))
@@ -128,11 +64,18 @@ def tell(state: State, sample: Points) -> None:
     archives.add(state.archive, new, state.settings.archive_size)
 
 
-def elite_size(state: State) -> int:
-    """It grows evenly over the run. Small samples cannot renew a large elite."""
-    last = state.settings.elite_size * min(1, population(state) / 100) ** 0.5
-    first = min(FIRST_ELITE, state.settings.elite_size)
-    return int(first + max(last - first, 0) * state.evaluations / state.budget)
+def shrink_tolerance(state: State, new: Points, spent: int) -> None:
+    """A constraint that the first sample hardly meets, such as an equality, starts out wider.
+
+    The elite can then spread along it, as in the epsilon method of Takahama and Sakai (2006). The
+    tolerance is 0 after 70% of the budget, or after 5,000 points: a run may be stopped early.
+    """
+    if state.steps == 1:
+        is_narrow = (new.violation > 0).mean(axis=0) > 0.98
+        state.tolerance = np.quantile(new.violation, 0.1, axis=0) * is_narrow
+    elif state.tolerance.any():
+        left = max(min(0.7 * state.budget, 5_000) - state.evaluations, 0)
+        state.tolerance = state.tolerance * (left / (left + spent)) ** 3
 
 
 def refit_weights(state: State, gain: Vector) -> None:
@@ -145,23 +88,16 @@ def refit_weights(state: State, gain: Vector) -> None:
 
 def remember_jumps(state: State, sample: Points) -> None:
     """Keep the lengths of the jumps that landed on a point that dominates their start."""
-    rows = _rows_by_component(state).get("jump")
-    if rows is not None:
-        before = state.elite[state.parents[rows]]
-        change = sample.f[rows] - before.f
-        better = (change.max(axis=1) <= 0) & (row_sums(change) < 0)
-        better &= row_sums(sample.violation[rows]) <= row_sums(before.violation)
-        if better.any():
-            moves = np.abs(sample.x[rows] - before.x)[better]
-            lengths = row_sums(moves / (state.bounds[:, 1] - state.bounds[:, 0]))
-            # Short steps nearly always work, and would crowd out the ones that change valleys.
-            state.jumps = np.concatenate([lengths[lengths > 0.015], state.jumps])[:JUMPS]
-
-
-def _rows_by_component(state: State) -> dict[str, slice]:
-    counts, ends = state.counts.tolist(), state.counts.cumsum().tolist()
-    drawn = zip(state.settings.components, counts, ends, strict=True)
-    return {name: slice(end - count, end) for name, count, end in drawn if count}
+    is_jump = np.repeat([name == "jump" for name in state.settings.components], state.counts)
+    rows = (is_jump & (state.parents >= 0)).nonzero()[0]
+    before, after = state.elite[state.parents[rows]], sample[rows]
+    change = after.f - before.f
+    better = (change.max(axis=1) <= 0) & (row_sums(change) < 0)
+    better &= row_sums(after.violation) <= row_sums(before.violation)
+    if better.any():
+        lengths = row_sums(np.abs(after.x - before.x)[better] / state.ranges)
+        # Short steps nearly always work, and would crowd out the ones that change valleys.
+        state.jumps = np.concatenate([lengths[lengths > 0.015], state.jumps])[:JUMPS]
 
 
 def extend(state: State, budget: int) -> None:

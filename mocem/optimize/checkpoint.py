@@ -13,14 +13,16 @@ from typing import Any
 
 import numpy as np
 
+from mocem.optimize import methods
 from mocem.optimize.batch import Batch
 from mocem.optimize.record import Record
 from mocem.optimize.saving import replacing
 from mocem.optimize.search import Search, affordable
 from mocem.optimize.variables import fingerprints
+from mocem.points import Points
 
 FORMAT = "mocem-checkpoint"
-VERSION = 2
+VERSION = 3
 # Where the file keeps each part of a search, and the one field that has another name there.
 PARTS = {"batch": "books", "record": "books", "state": "method"}
 RENAMED = {"books.points": "books.batch"}
@@ -60,6 +62,10 @@ def restore(search: Search, header: dict[str, Any], arrays: dict[str, Any]) -> N
 def resume(search: Search, header: dict[str, Any], arrays: dict[str, Any], path: Path) -> None:
     """Go on from a saved search, if it is the same run. The search keeps the saved budget."""
     try:
+        # A call that leaves screening open goes on as the saved run was set.
+        if getattr(search.options.settings, "screening", False) is None:
+            saved = header["options"].get("screening")
+            search.options.settings = replace(search.options.settings, screening=saved)
         options = copy(search.options)
         options.set_budget(header["options"]["max_evaluations"])
         start = {"x0": int(fingerprints(affordable(search.start, options.points)).sum())}
@@ -68,6 +74,7 @@ def resume(search: Search, header: dict[str, Any], arrays: dict[str, Any], path:
         different = [name for name in ours if name in theirs and ours[name] != theirs[name]]
         if different == ["max_evaluations"] * (options.budget < search.options.budget):
             search.options = options
+            search.state.settings = methods.for_budget(options.settings, options.budget)
             return restore(search, header, arrays)
     except (KeyError, TypeError) as error:
         raise unreadable(path, error) from None
@@ -91,6 +98,14 @@ def _from_version_1(header: dict[str, Any], arrays: dict[str, Any]) -> None:
     if header["options"]["method"] != "mixture":
         header["options"] = READING_OF_VERSION_1 | header["options"]
     header["origin"]["known"], header["stamp"] = 0, f"after {arrays['books.evaluations']}"
+
+
+def _from_version_2(header: dict[str, Any], arrays: dict[str, Any]) -> None:
+    """Its mixture had no screening and no tolerance, and goes on without them."""
+    arrays["books.planes"] = np.empty((0, 0))
+    if header["options"]["method"] == "mixture":
+        header["options"]["screening"] = False
+        arrays |= _flatten(Points(), "method.memory") | {"method.tolerance": np.empty(0)}
 
 
 def _names(state: Any, prefix: str) -> dict[str, str]:
@@ -141,9 +156,11 @@ def read(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
                 raise ValueError(f"its format is {header['format']!r}")
             if (version := header["version"]) == 1:
                 _from_version_1(header, arrays)
+            if version in (1, 2):
+                _from_version_2(header, arrays)
         except Exception as error:  # a broken archive can fail in a dozen ways
             raise unreadable(path, error) from None
-    if version not in (1, VERSION):
+    if version not in (1, 2, VERSION):
         raise ValueError(
             f"{path} is a checkpoint of format version {version}, and this mocem reads up to "
             f"{VERSION}; upgrade mocem to open it"

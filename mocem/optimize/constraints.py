@@ -51,8 +51,14 @@ class Constraint(NamedTuple):
         return violation_of(values, self.low, self.high, self.tolerance), labels, note
 
     @property
+    def matrix(self) -> Matrix | None:
+        """A linear constraint's."""
+        function: Any = self.function
+        return function.args[0] if getattr(function, "func", None) is _linear else None
+
+    @property
     def is_cheap(self) -> bool:
-        is_linear = self.function is np.positive or getattr(self.function, "func", 0) is _linear
+        is_linear = self.function is np.positive or self.matrix is not None
         return is_linear or bool(np.any(self.keep_feasible))
 
     def _on_truth_values(self) -> str:

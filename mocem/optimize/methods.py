@@ -11,6 +11,7 @@ from typing import Any
 
 from mocem.mixture import loop as mixture
 from mocem.mixture.components import COMPONENTS
+from mocem.mixture.state import SCREENED_BUDGET
 from mocem.optimize import arguments
 from mocem.paper import loop
 
@@ -23,6 +24,7 @@ _RULES: dict[str, tuple[Any, ...]] = {
     "sampler": (arguments.choice, ["normal", "beta"]),
     "ranking": (arguments.choice, ["count", "fronts"]),
     "constraint_handling": (arguments.choice, ["none", "discard", "penalty"]),
+    "screening": (arguments.flag,),
     "as_printed": (arguments.flag,),
     "population": (arguments.whole_number, 2, 5_000),
     "elite_size": (arguments.whole_number, 4, 2_000),
@@ -65,6 +67,13 @@ def choose(
             value = check(name, value, *limits)
         settings = replace(settings, **{name: value})
     return module, settings
+
+
+def for_budget(settings: Any, evaluations: int) -> Any:
+    """The settings, with what they leave to the budget decided."""
+    if getattr(settings, "screening", False) is None:
+        return replace(settings, screening=evaluations <= SCREENED_BUDGET)
+    return settings
 
 
 def check_suits(method: str, settings: Any, objectives: int, constrained: bool) -> None:

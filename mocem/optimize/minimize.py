@@ -79,7 +79,7 @@ def minimize(
         known: evaluations already paid for, as a result or a frame. They cost no budget.
         timeout: seconds for one evaluation; past that it is ended, and counts as failed.
         max_seconds: for this call, which then returns what it has.
-        **settings: the method's own, such as `population` and `archive_size`.
+        **settings: the method's own, such as `population`, `archive_size` and `screening`.
 
     >>> result = minimize(lambda x: [x[0] ** 2, (x[0] - 2) ** 2], [(-5, 5)], seed=1)
     >>> result.x.min().round(1) + 0, result.x.max().round(1)
@@ -117,7 +117,7 @@ def minimize(
     pool = pool_for(problem, workers, limit)
     checkpoint, log = (None if path is None else arguments.path(path) for path in (checkpoint, log))
     earlier = None if known is None else read_known(known, options, problem)
-    search, bar = Search(options, x0, seed, earlier, problem.gate()), None
+    search, bar = Search(options, x0, seed, earlier, problem.gate(), problem.equalities()), None
     with ExitStack() as resources:
         run = Run(search, checkpoint, log)
         resources.callback(run.close)

@@ -9,9 +9,10 @@ import numpy as np
 
 from mocem.optimize import arguments, arrays
 from mocem.optimize.constraints import EQUALITY_TOLERANCE, Constraint, read_constraint
+from mocem.optimize.equalities import Equalities
 from mocem.optimize.outcomes import Outcome, gives_names, read_rows, stack
 from mocem.optimize.variables import Variables
-from mocem.points import Integers, Matrix
+from mocem.points import Integers, Mask, Matrix
 
 FROM_THE_MODEL = Constraint("a constraint from fun", None)
 
@@ -145,6 +146,24 @@ class Problem:
             )
 
         return violations if kept else None
+
+    def equalities(self) -> Equalities | None:
+        """What is known of the constraints with lb == ub, if there are any."""
+        planes, flags = [np.empty((0, len(self.bounds) + 1))], []
+        for each in self._constraints:
+            low, is_equality = each.low, each.low == each.high
+            if each.matrix is not None:
+                low, is_equality = (np.resize(v, len(each.matrix)) for v in (low, is_equality))
+                planes.append(np.column_stack([each.matrix, low])[is_equality])
+            flags += is_equality.tolist()
+
+        def columns(count: int) -> Mask:  # a function's number of values is not stated
+            is_clear = not self.returns_constraints and (count == len(flags) or all(flags))
+            return np.resize(flags, count) & is_clear
+
+        return (
+            Equalities(np.vstack(planes), columns, self.equality_tolerance) if any(flags) else None
+        )
 
     def _call(self, constraint: Any, x: Matrix) -> Any:
         if x.ndim == 2 and not self._constraints_take_batches:

@@ -29,6 +29,7 @@ class Record:
     has_stand_ins: bool = False  # no objectives yet: the Elite's are made up
     logged: int = 0  # the rows of its log, and a checksum of their points
     log_check: int = 0
+    planes: Matrix = nothing()  # of the equalities that proved to be linear
 
     def add(self, points: Points, elite: int, budget: int, objectives: int) -> None:
         """Update the least-violating point and the history with evaluated points."""

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from mocem.optimize import feasible, noise
+from mocem.optimize import feasible, hints, methods, noise
 from mocem.optimize.batch import Batch, cleaned
+from mocem.optimize.equalities import Equalities
 from mocem.optimize.options import Options
 from mocem.optimize.outcomes import Outcome
 from mocem.optimize.record import Record
@@ -28,6 +29,7 @@ class Search:
         seed: Any,
         known: tuple[Matrix, Outcome] | None = None,
         gate: feasible.Gate | None = None,
+        equalities: Equalities | None = None,
     ) -> None:
         self.options, self.batch, self.record = options, Batch(repeats=options.repeats), Record()
         self.start = np.empty((0, 0)) if x0 is None else options.variables.read_start(x0)
@@ -35,7 +37,7 @@ class Search:
         if (size := len(self.record.warm_start)) < len(self.start):
             message = f"x0 has {len(self.start)} points, more than the budget allows; using {size}"
             warnings.warn(f"{message}, evenly spaced", stacklevel=4)
-        self.rng, self.gate = own_generator(seed), gate
+        self.rng, self.gate, self.equalities = own_generator(seed), gate, equalities
         self.origin = {  # tells this run from another with the same options
             "seed": None if seed is None else self.rng.bit_generator.state["state"]["state"],
             "x0": int(fingerprints(self.record.warm_start).sum()),
@@ -48,7 +50,8 @@ class Search:
         if options.noisy:
             self.batch.first_seed = int(self.rng.integers(2**30))
             self.batch.spare_seed = self.batch.first_seed - 1
-        self.state = options.method.start(options.variables.box, options.points, options.settings)
+        settings = methods.for_budget(options.settings, options.budget)
+        self.state = options.method.start(options.variables.box, options.points, settings)
         if known is not None and len(known[0]):
             f, violation, _ = self.read(known[1])
             points = Points(known[0], self.signed(f), violation)
@@ -115,6 +118,7 @@ class Search:
             )
             points = min(points, record.searched + pending + left)
         options.method.extend(self.state, points)
+        self.state.settings = methods.for_budget(options.settings, options.budget)
         self.options, record.is_extended, record.ending = options, True, ""
         if self.done:
             record.stage = "search"
@@ -168,7 +172,11 @@ class Search:
         left = int(min(self.state.budget - record.searched, variables.size - len(record.seen)))
         if left <= 0 or self.state.done or record.ending:
             return np.empty((0, len(variables.names))), None
-        x = variables.from_box(self.options.method.ask(self.state, left, self.rng))
+        if self.options.method_name == "mixture":
+            rules = hints.rules(variables, record, self.gate, self.equalities, self.rng)
+            x = variables.from_box(self.options.method.ask(self.state, left, self.rng, rules))
+        else:
+            x = variables.from_box(self.options.method.ask(self.state, left, self.rng))
         if variables.integer.any():
             x = variables.avoid_repeats(x, record.seen, self.rng)
         if self.gate is None:
@@ -209,6 +217,8 @@ class Search:
         )
         state.evaluations -= len(points) - paid
         self.options.method.tell(state, Points(variables.to_box(points.x), f, points.violation))
+        if self.options.method_name == "mixture":
+            hints.learn(state, points, variables, record, self.equalities, self.rng)
         record.add(points, len(state.elite), self.options.budget, self.batch.objectives)
 
     def _with_stand_ins(self, points: Points) -> Matrix:

@@ -9,6 +9,7 @@ import scipy
 
 from mocem import benchmarks
 from mocem.mixture import loop as mixture
+from mocem.mixture.draws import weights as chances_of
 from mocem.optimize import methods
 from mocem.paper import penalty, ranking, sampling
 from mocem.points import Integers, Matrix, Points
@@ -256,7 +257,7 @@ def weights(problems: list[str], rng: np.random.Generator) -> None:
     axes = panels(len(problems), sharey=True)
     for ax, name in zip(axes, problems, strict=True):
         states = [state for _, state in snapshots(benchmarks.get(name), "mixture", 74, rng)]
-        chances = np.array([mixture.weights(state) for state in states]).T
+        chances = np.array([chances_of(state) for state in states]).T
         style = {"labels": states[0].settings.components, "colors": PALETTE}
         ax.stackplot([state.evaluations for state in states], chances, **style)
         ax.set(title=name, xlabel="evaluations")

@@ -19,7 +19,7 @@ from mocem.optimize.saving import replacing, write_text
 from mocem.study.evidence import reading_study
 from mocem.study.evidence.reading_study import Opener
 from mocem.study.report import contents, run_notebooks, study_charts
-from mocem.study.rivals import comparison, speed
+from mocem.study.rivals import comparison, hard_cases, speed
 from mocem.study.runs import peers, plans, pooled
 from mocem.study.runs.runner import Study
 
@@ -51,6 +51,7 @@ def _limits(open_study: Opener) -> Tables:
     return {
         "layouts": open_study(plans.READING_RUNS).measure(plans.LAYOUTS),
         "ablation": ablation[["problem", "method", "run", "gap"]],
+        "hard_cases": hard_cases.measure(plans.COMPARISON_RUNS, study.seed, study.workers),
     }
 
 
@@ -58,12 +59,21 @@ def _peers(open_study: Opener) -> Tables:
     study = open_study(plans.COMPARISON_RUNS)
     study.perform(plans.COMPARISON)
     best = pd.DataFrame(comparison.best_known(study, name) for name in suite.SUITE + suite.HELD_OUT)
-    short = comparison.gaps(study, plans.SHORT_BUDGET, study.runs, best)
+    long = comparison.gaps(study, plans.COMPARISON, study.runs, best)
+    short = [
+        comparison.by_budget(comparison.gaps(study, experiments, runs, best))
+        for experiments, runs in ((plans.SHORT_BUDGET, study.runs), (plans.TPE, plans.TPE_RUNS))
+    ]
     return {
         "best_known": best,
-        "comparison": comparison.gaps(study, plans.COMPARISON, study.runs, best),
-        "short_budget": short[["problem", "method", "run", "gap"]],
+        "comparison": long.drop(columns=["budget", "seconds"]),
+        "short_budget": pd.concat(short),
     }
+
+
+def _gaussian(open_study: Opener) -> Tables:
+    runs = comparison.gaps(open_study(plans.GP_RUNS), plans.GAUSSIAN, plans.GP_RUNS)
+    return {"gaussian": runs[["problem", "method", "run", "gap", "seconds"]]}
 
 
 def _scaling(open_study: Opener) -> Tables:
@@ -79,18 +89,20 @@ def _speed(open_study: Opener) -> Tables:
     return {"speed": speed.measure(), "sorting": speed.sorting([100, 400, 1_600], [2, 3, 5, 8])}
 
 
-# In this order: "limits" and "scaling" score their runs against the fronts that "peers" stores.
+# In this order: the three after "peers" score their runs against the fronts that it stores.
 _STUDIES = {
     "paper": _paper,
     "readings": reading_study.run,
     "alternatives": _alternatives,
     "peers": _peers,
+    "gaussian": _gaussian,
     "limits": _limits,
     "scaling": _scaling,
     "speed": _speed,
 }
 NAMES = ("fronts", *_STUDIES, "notebooks")
-NEED_PEERS = ("peers", "limits", "scaling", "speed")
+NEED_PEERS = ("peers", "gaussian", "limits", "scaling", "speed")
+ON_REQUEST = ("gaussian",)  # it needs torch, which no extra installs
 
 
 def regenerate(name: str, data: Path, out: Path, workers: int, scheduler: str) -> None:
@@ -122,9 +134,10 @@ def regenerate(name: str, data: Path, out: Path, workers: int, scheduler: str) -
 
 def _provenance(name: str, files: list[str]) -> dict[str, Any]:
     packages = ["mocem", "numpy", "scipy", "moocore"]
-    packages += [
-        each for each in ("pymoo", "pygmo") if name in NEED_PEERS and peers.installed(each)
-    ]
+    others = ["pymoo", "pygmo"] * (name in NEED_PEERS) + ["optuna"] * (
+        name in ("peers", "gaussian")
+    )
+    packages += filter(peers.installed, others + ["torch"] * (name == "gaussian"))
     return {
         "command": f"mocem regenerate {name}",
         "files": [f"{file}.csv" for file in files],

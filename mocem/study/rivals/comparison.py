@@ -17,12 +17,14 @@ from mocem.benchmarks.fronts import scaled_hypervolume
 from mocem.points import Matrix
 from mocem.study.evidence import stored
 from mocem.study.evidence.significance import ALPHA, holm, rank_test
-from mocem.study.runs import peers, plans
+from mocem.study.runs import plans
 from mocem.study.runs.experiment import Experiment
 from mocem.study.runs.measures import MILESTONES
 from mocem.study.runs.runner import Study
 
-LONG_RUNS, LONG_BUDGET = 5, 150_000
+LONG_RUNS, LONG_BUDGET = 3, 150_000
+OURS = ("mixture", "no screening", "enhanced")
+LEAST_GAP = 1e-6  # below it, the best known front is no longer known to be better
 
 
 def best_known(study: Study, problem: str) -> dict[str, Any]:
@@ -51,7 +53,7 @@ def _traces(study: Study, experiments: Sequence[Experiment], at_most: int) -> It
     for each in experiments:
         for number, record in enumerate(study.records(each, runs)):
             row = {"problem": each.problem, "method": each.label or each.method, "run": number}
-            yield each, row, record.points
+            yield each, row, record
 
 
 def gaps(
@@ -60,7 +62,8 @@ def gaps(
     """One row per run, with its gap after each milestone and, as "gap", at its end."""
     best = (stored.results("best_known") if best is None else best).set_index("problem")
     rows = []
-    for each, row, trace in _traces(study, experiments, at_most):
+    for each, row, record in _traces(study, experiments, at_most):
+        trace = record.points
         # A layout or a number of variables leaves the front as it is.
         known = best.loc[each.problem if each.problem in best.index else each.problem.split()[0]]
         ends = [np.array(known[end].split(), dtype=float) for end in ("best", "worst")]
@@ -68,17 +71,19 @@ def gaps(
         for name, stop in (stops | {"gap": each.evaluations}).items():
             volume = scaled_hypervolume(trace[trace[:, 0] <= stop, 1:], *ends)
             row[name] = 1 - volume / known["hypervolume"]
-        rows.append(row)
+        rows.append(row | {"budget": each.evaluations, "seconds": record.measures["seconds"]})
     return pd.DataFrame(rows)
 
 
 def distances(study: Study, experiments: Sequence[Experiment], at_most: int) -> pd.DataFrame:
     """IGD+ to 2,000 points of the scaled true front. Hypervolume is too slow for 8 objectives."""
     rows = []
-    for each, row, trace in _traces(study, experiments, at_most):
+    for each, row, record in _traces(study, experiments, at_most):
         truth: Matrix | Any = suite.known_front(each.problem, 2_000)
         scale = truth.max(axis=0)
-        rows.append(row | {"igd_plus": moocore.igd_plus(trace[:, 1:] / scale, truth / scale)})
+        rows.append(
+            row | {"igd_plus": moocore.igd_plus(record.points[:, 1:] / scale, truth / scale)}
+        )
     return pd.DataFrame(rows)
 
 
@@ -88,17 +93,27 @@ def medians(runs: pd.DataFrame, column: str = "gap") -> pd.DataFrame:
     return table.loc[runs["problem"].unique(), runs["method"].unique()].rename_axis(columns=None)
 
 
-def at_2000(comparison: pd.DataFrame, short: pd.DataFrame) -> pd.DataFrame:
-    """Runs with a budget of 2,000: ours made as such, and the first part of the peers'."""
-    rivals = comparison[comparison["method"].isin(peers.PEERS)]
-    return pd.concat([short, rivals.assign(gap=rivals["gap 2000"])], ignore_index=True)
+def by_budget(runs: pd.DataFrame) -> pd.DataFrame:
+    """From `gaps`, a row per run and budget. A peer's run also counts for each smaller budget."""
+    rivals, parts = runs[~runs["method"].isin(OURS)], [runs]
+    for budget in plans.BUDGETS:
+        if (column := f"gap {budget}") in rivals:
+            parts.append(rivals.assign(budget=budget, gap=rivals[column]).dropna(subset="gap"))
+    return pd.concat(parts, ignore_index=True)[["problem", "method", "budget", "run", "gap"]]
 
 
-def standings(runs: pd.DataFrame, problems: Any, method: str = "mixture") -> pd.DataFrame:
+def all_budgets(comparison: pd.DataFrame, short: pd.DataFrame) -> pd.DataFrame:
+    """The two stored tables as one, in the form of the second."""
+    return pd.concat([short, by_budget(comparison.assign(budget=15_000))], ignore_index=True)
+
+
+def standings(
+    runs: pd.DataFrame, problems: Any, method: str = "mixture", rivals: Any = None
+) -> pd.DataFrame:
     """Per problem: median gaps, the ratio to the best peer's, and a rank test against that peer."""
-    table = medians(runs).loc[list(problems)]
-    table["best peer"] = table[list(peers.PEERS)].idxmin(axis=1)
-    table["ratio"] = table[method] / table[list(peers.PEERS)].min(axis=1)
+    table = medians(runs).loc[list(problems)].clip(lower=LEAST_GAP)
+    theirs = table[rivals or [name for name in table if name not in OURS]]
+    table["best peer"], table["ratio"] = theirs.idxmin(axis=1), table[method] / theirs.min(axis=1)
     of = runs.groupby(["problem", "method"])["gap"].get_group
     tests = [rank_test(of((p, peer)), of((p, method))) for p, peer in table["best peer"].items()]
     table["A"], table["Holm p"] = [a for a, _ in tests], holm([p for _, p in tests])
@@ -107,19 +122,37 @@ def standings(runs: pd.DataFrame, problems: Any, method: str = "mixture") -> pd.
     return table
 
 
+def _summary(table: pd.DataFrame) -> dict[str, Any]:
+    """The median of the ratios, and the counts of wins and losses. The rest are level."""
+    return {
+        "count": len(table),
+        "median ratio": table["ratio"].median(),
+        "ahead": (table["ratio"] < 1).sum(),
+        "behind": (table["ratio"] > 1).sum(),
+        "clear wins": (table["test"] == "win").sum(),
+        "clear losses": (table["test"] == "loss").sum(),
+    }
+
+
 def headlines(comparison: pd.DataFrame, short: pd.DataFrame) -> pd.DataFrame:
-    """The median of the ratios and the counts of wins and losses, the held-out problems first."""
-    rows = []
-    for name, problems in {"held out": suite.HELD_OUT, "suite": suite.SUITE}.items():
-        for budget, runs in {15_000: comparison, 2_000: at_2000(comparison, short)}.items():
-            for method in "mixture", "enhanced":
-                table = standings(runs, problems, method)
-                rows.append(
-                    {"method": method, "problems": name, "budget": budget, "count": len(table)}
-                    | {"median ratio": table["ratio"].median()}
-                    | {"ahead": (table["ratio"] < 1).sum(), "behind": (table["ratio"] > 1).sum()}
-                    | {"clear wins": (table["test"] == "win").sum()}
-                    | {"clear losses": (table["test"] == "loss").sum()}
-                )
-    table = pd.DataFrame(rows).sort_values("method", ascending=False, kind="stable")
-    return table.set_index(["method", "problems", "budget"])
+    """Against the best peer, the held-out problems first."""
+    runs, ends = all_budgets(comparison, short).groupby("budget").get_group, (300, 15_000)
+    sets = {"held out": suite.HELD_OUT, "suite": suite.SUITE}
+    cells = [("mixture", "held out", budget) for budget in (*plans.BUDGETS, 15_000)]
+    cells += [("mixture", "suite", budget) for budget in ends]
+    cells += [("enhanced", name, budget) for name in sets for budget in ends]
+    rows = [_summary(standings(runs(budget), sets[name], method)) for method, name, budget in cells]
+    return pd.DataFrame(
+        rows, pd.MultiIndex.from_tuples(cells, names=["method", "problems", "budget"])
+    )
+
+
+def screening_effect(short: pd.DataFrame) -> pd.DataFrame:
+    """The mixture against itself without screening, on the held-out problems, by budget."""
+    runs = short[short["problem"].isin(suite.HELD_OUT)].groupby("budget")
+    rows = {
+        budget: _summary(standings(group, suite.HELD_OUT, rivals=["no screening"]))
+        for budget, group in runs
+        if "no screening" in set(group["method"])
+    }
+    return pd.DataFrame.from_dict(rows, "index").rename_axis("budget").drop(columns="count")

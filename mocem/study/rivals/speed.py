@@ -146,12 +146,36 @@ def overheads(repeats: int) -> Iterator[Row]:
             yield {"benchmark": "overheads", "case": case, "solver": solver, "seconds": seconds}
 
 
+def screening(repeats: int) -> Iterator[Row]:
+    """The seconds per evaluation of cheap models, with screening and without."""
+    cases = [("ZDT1", 200), ("ZDT1", 2_000), ("ZDT1", 20_000), ("ZDT1 D=200", 200)]
+    for name, budget in [*cases, ("carside", 200), ("DTLZ2 K=10", 200), ("DTLZ2 K=10", 2_000)]:
+        tasks: dict[str, Task] = {
+            label: partial(_solve, suite.build(name), budget, {"screening": label == "with"})
+            for label in ("with", "without")
+        }
+        for solver, seconds in race(tasks, repeats).items():
+            case = f"{name} at {budget:,}"
+            yield {
+                "benchmark": "screening",
+                "case": case,
+                "solver": solver,
+                "seconds": seconds / budget,
+            }
+
+
+def screening_cost(table: pd.DataFrame) -> pd.DataFrame:
+    """Milliseconds per evaluation, from the rows of `measure`."""
+    rows = table[table["benchmark"] == "screening"]
+    return 1000 * rows.pivot_table("seconds", "case", "solver", sort=False)
+
+
 def measure(repeats: int = 5) -> pd.DataFrame:
     for method in METHODS:  # so that no import is timed
         _solve(benchmarks.get("MOP1"), 1_000, {"method": method}, 0)
     few = min(repeats, 3)  # for the slow ones
     parts = solvers(repeats), fast_ranking(few), scaling(few), workers(few), overheads(repeats)
-    return pd.DataFrame(row for part in parts for row in part)
+    return pd.DataFrame(row for part in (*parts, screening(few)) for row in part)
 
 
 def ratios(table: pd.DataFrame) -> pd.Series:

@@ -67,7 +67,7 @@ def run_optuna(problem: Problem, peer: str, evaluations: int, seed: int) -> None
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     sampler = getattr(optuna.samplers, f"{peer}Sampler")(seed=seed % 2**32)
     directions = ["minimize"] * len(problem.objective_names or ())
-    optuna.create_study(sampler=sampler, directions=directions).optimize(objectives, evaluations)
+    optuna.create_study(sampler=sampler, directions=directions).optimize(objectives, evaluations)  # type: ignore[arg-type]
 
 
 def run_pygmo(problem: Problem, evaluations: int, seed: int) -> None:

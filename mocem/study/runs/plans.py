@@ -1,10 +1,12 @@
 """Which experiments each study makes. The paper's budgets and runs are in its section 4.1."""
 
+from dataclasses import replace
 from typing import Any
 
 from mocem import benchmarks
 from mocem.benchmarks import suite
 from mocem.mixture.components import COMPONENTS
+from mocem.mixture.state import SCREENED_BUDGET
 from mocem.study.runs import peers
 from mocem.study.runs.experiment import Experiment
 
@@ -14,6 +16,7 @@ SIDE_RUNS = 50  # for experiments that the paper mentions and does not tabulate
 READING_RUNS = 30
 COMPARISON_RUNS = 11
 SCALING_RUNS = 7
+TPE_RUNS, GP_RUNS = 7, 3  # these peers take seconds and minutes for a run
 
 UNCONSTRAINED = ("MOP1", "MOP2", "MOP3", "MOP4", "MOP6", "ZDT1", "ZDT2", "ZDT3")
 CONSTRAINED = ("MOP-C1", "MOP-C2", "MOP-C4")
@@ -106,8 +109,30 @@ def ablation(problems: Any) -> list[Experiment]:
 
 _ALL = suite.SUITE + suite.HELD_OUT
 COMPARISON = traced(_ALL, ["mixture", "enhanced", *peers.PEERS])
-# The peers do not look at their budget, so their first 2,000 evaluations are a run of 2,000.
-SHORT_BUDGET = traced(_ALL, ["mixture", "enhanced"], 2_000)
+BUDGETS = (100, 200, 300, 500, 1_000, 2_000, 5_000)  # below the comparison's
+
+
+def _short(problems: Any, budgets: Any) -> list[Experiment]:
+    """Our methods pace themselves, so each budget gets its run. A peer's one run serves all."""
+    ours = [
+        each for budget in budgets for each in traced(problems, ["mixture", "enhanced"], budget)
+    ]
+    screened = [
+        each for each in ours if each.method == "mixture" and each.evaluations <= SCREENED_BUDGET
+    ]
+    plain = [
+        replace(each, settings={"screening": False}, label="no screening") for each in screened
+    ]
+    small = [
+        replace(each, settings={"population": 20}, label=f"{each.method} 20")
+        for each in traced(problems, peers.PEERS, min(max(budgets), 2_000))
+    ]
+    return ours + plain + small
+
+
+SHORT_BUDGET = _short(suite.HELD_OUT, BUDGETS) + _short(suite.SUITE, [300])
+TPE = traced(suite.HELD_OUT, ["TPE"], 300)
+GAUSSIAN = traced(suite.HELD_OUT[::5], ["mixture", "TPE", "GP"], 200)
 VARIABLES = traced(
     [
         f"ZDT1 {layout} D={size}"
