@@ -68,6 +68,39 @@ def test_a_checkpoint_of_version_2_and_its_log_of_version_1_resume(tmp_path):
     assert after.evaluations == len(pd.read_csv(files["log"])) == 100
 
 
+@pytest.mark.parametrize("file, size", [("1-mixture", 20), ("2", 20), ("3", 6)])
+def test_a_checkpoint_from_before_screening_goes_on_without_it(file, size, tmp_path):
+    optimizer = Optimizer.load(SAMPLES / f"checkpoint-{file}.npz")
+    violation = {} if file == "1-mixture" else {"violation": 0 * optimizer.ask()[:, 0]}
+    optimizer.tell(optimizer.ask(), corner(optimizer.ask()), **violation)
+    optimizer.save(tmp_path / "again")
+    assert len(Optimizer.load(tmp_path / "again").ask()) == size
+    memory = checkpoint.read(tmp_path / "again")[1]["method.memory.x"]
+    assert (len(memory) > 0) == (file == "3")
+
+
+def test_the_call_that_made_an_old_checkpoint_does_not_turn_screening_on(tmp_path):
+    path = shutil.copy(SAMPLES / "checkpoint-1-mixture.npz", tmp_path)
+    options = {"max_evaluations": 300, "population": 20, "seed": 1, "checkpoint": path}
+    with pytest.raises(ValueError, match="different .*screening"):
+        minimize(corner, SQUARE, screening=True, **options)
+    assert minimize(corner, SQUARE, **options).evaluations == 300
+    assert not checkpoint.read(Path(path))[1]["method.memory.x"].size
+
+
+def test_a_checkpoint_of_version_3_opens_whole_and_resumes(tmp_path):
+    """The call below, stopped by its callback after 32 evaluations."""
+    path = Path(shutil.copy(SAMPLES / "checkpoint-3.npz", tmp_path))
+    Optimizer.load(path).save(tmp_path / "again")
+    arrays, again = checkpoint.read(path)[1], checkpoint.read(tmp_path / "again")[1]
+    for name, array in arrays.items():
+        np.testing.assert_array_equal(array, again[name])
+    assert (len(arrays["method.memory.x"]), arrays["books.planes"].shape) == (32, (1, 3))
+    line = {"type": "eq", "fun": lambda x: x[0] - 2 * x[1]}
+    after = minimize(corner, SQUARE, line, max_evaluations=100, seed=1, checkpoint=path)
+    assert (after.evaluations, len(after.x) > 70) == (100, True)
+
+
 def test_a_run_store_of_version_1_opens_whole(tmp_path):
     """The sample holds two runs of the beta method on MOP2, of 400 evaluations, with seed 7."""
     shutil.copy(SAMPLES / "runs-1.sqlite", tmp_path / "runs.sqlite")

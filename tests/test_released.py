@@ -52,7 +52,17 @@ def test_a_program_prints_what_it_did_with_the_release(release, tmp_path):
     where = output(release, tmp_path / "where", "-c", "import mocem; print(mocem.__file__)")
     assert where.startswith(str(release))
     program = ROOT / "tests" / "samples" / "program-0.1.0.py"
-    assert output(ROOT, tmp_path / "now", program) == output(release, tmp_path / "then", program)
+    now = output(ROOT, tmp_path / "now", program).splitlines()
+    then = output(release, tmp_path / "then", program).splitlines()
+    # The paper's methods make the same runs. The mixture may improve: only its numbers may differ.
+    first = [n for n, line in enumerate(then) if line.startswith("mixture")]
+    second = [n for n, line in enumerate(then) if line.startswith("signs")][1]
+    for n in first:
+        assert now[n].split()[-8:] == then[n].split()[-8:]
+        assert float(now[n + 1].split()[0]) > float(then[n + 1].split()[0]) - 0.005
+    for n in [*range(first[0], first[-1] + 2), *range(second, len(then))]:
+        now[n], then[n] = (re.sub(r"\b[\da-f]{12}\b|[-\d. ]", "", each[n]) for each in (now, then))
+    assert now == then
 
 
 def test_the_released_notebooks_and_their_solutions_run(release, tmp_path):

@@ -63,6 +63,8 @@ def pick(
     found = found[np.arange(0, len(found), len(found) // 1_000 + 1)]  # bounds the work
     front = model.scale(pareto_front(join(found, relaxed(state, state.elite))).f)
     x, f = guesses.x / state.ranges, model.scale(guesses.f)
+    # A hair's lead in one objective should not make up for any loss in the others.
+    f, front = (each + 0.01 * each.sum(axis=1, keepdims=True) for each in (f, front))
     leads = lead(f, front)
     violation = row_sums(guesses.violation / np.maximum(guesses.violation.max(axis=0), 1e-300))
     apart = _distances(x, state.memory.x / state.ranges)

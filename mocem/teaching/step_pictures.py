@@ -9,6 +9,7 @@ import scipy
 
 from mocem import benchmarks
 from mocem.mixture import loop as mixture
+from mocem.mixture import screening
 from mocem.mixture.draws import weights as chances_of
 from mocem.optimize import methods
 from mocem.paper import penalty, ranking, sampling
@@ -263,4 +264,30 @@ def weights(problems: list[str], rng: np.random.Generator) -> None:
         ax.set(title=name, xlabel="evaluations")
         ax.margins(0)
     axes[0].set_ylabel("chance of drawing a point")
+    legend_below(axes)
+
+
+def screened_step(problem: benchmarks.Benchmark, rng: np.random.Generator) -> None:
+    """The first screened step on a problem with two variables and two objectives."""
+    ((sample, state),) = snapshots(problem, "mixture", 1, rng, 200, screening=True)
+    screening.remember(state, sample)
+    model = screening.fit(state)
+    _, guesses, usable = screening.candidates(state, model, 6, rng, mixture.NO_RULES)
+    picks = guesses[screening.pick(state, model, guesses, usable, 6, 0, rng)]
+    real = problem.evaluate(picks.x)[0]
+    axes = panels(3, size=(3.4, 3.4))
+    for ax, part in zip(axes, "xff", strict=True):
+        if ax is not axes[2]:
+            ax.plot(*getattr(guesses, part).T, ".", color=SKY, markersize=3, label="candidate")
+        ax.plot(*getattr(sample, part).T, "k.", label="evaluated before")
+        ax.plot(*getattr(picks, part).T, "o", color=RED, fillstyle="none", label="picked")
+        ax.set(xlabel=f"${part}_1$", ylabel=f"${part}_2$")
+    axes[2].plot(*np.stack([picks.f, real]).transpose(2, 0, 1), color=RED, linewidth=0.8)
+    axes[2].plot(*real.T, ".", color=RED, markersize=8, label="its real value")
+    axes[2].plot(*problem.true_front().T, ",", color="0.5", zorder=0)
+    axes[2].set(xlim=axes[1].get_xlim(), ylim=axes[1].get_ylim())
+    for ax, title in zip(
+        axes, ["400 candidates", "the model's guesses", "6 evaluations"], strict=True
+    ):
+        ax.set_title(title)
     legend_below(axes)

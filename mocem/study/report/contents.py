@@ -30,12 +30,12 @@ CONTENTS = {
         "cells readings",
     ),
     "06_limits": Contents(
-        [(plans.LAYOUTS + plans.LIVE_ABLATION, 3)], "layouts ablation", "layouts"
+        [(plans.LAYOUTS + plans.LIVE_ABLATION, 3)], "layouts ablation screening", "layouts"
     ),
     "07_open_questions": Contents(
         [(plans.LIVE_COMPARISON, 2)],
         "variables objectives sorting peers_summary peers speed",
-        "variables objectives sorting peers convergence",
+        "variables objectives sorting budgets peers convergence",
     ),
     "08_your_problem": Contents(figures="welded_beam buffers"),
 }

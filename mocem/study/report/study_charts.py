@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from mocem.benchmarks import suite
+from mocem.benchmarks import engineering, suite
 from mocem.study.evidence import tables
 from mocem.study.report.style import BLUE, GREEN, ORANGE, legend_below, look, panels
 from mocem.study.report.verdict_charts import paper_against_ours
@@ -31,16 +31,36 @@ def shares_by_layout(runs: pd.DataFrame) -> None:
 
 def gap_ratios(runs: pd.DataFrame) -> None:
     """The mixture's median gap over the best peer's, problem by problem."""
-    axes = panels(2, size=(4.8, 6.6), sharex=True)
+    axes = panels(2, size=(4.8, 8.4), sharex=True)
     sets = {"the suite": suite.SUITE, "held out during design": suite.HELD_OUT}
     for ax, (title, problems) in zip(axes, sets.items(), strict=True):
         ratio = comparison.standings(runs, problems)["ratio"].sort_values(ascending=False)
         colours = np.where(ratio < 1, look("mixture")["color"], "black")
-        ax.barh(ratio.index, ratio - 1, 0.02 * len(ratio) + 0.05, left=1, color=colours)
+        ax.barh(ratio.index, ratio - 1, 0.014 * len(ratio), left=1, color=colours)
         ax.axvline(1, color="black", linewidth=0.8)
         ax.set(xscale="log", title=title, xlabel="mixture's gap / best peer's (under 1 is a win)")
         ax.tick_params(axis="y", labelsize=8)
         ax.margins(y=0.01)
+
+
+def gap_by_budget(runs: pd.DataFrame) -> None:
+    """The median over the held-out problems of each solver's median gap, against the budget."""
+    gaps = runs.groupby(["problem", "budget", "method"], sort=False)["gap"].median().reset_index()
+    # A peer is shown with the better of its two populations, for each problem and budget.
+    gaps["method"] = gaps["method"].str.removesuffix(" 20")
+    gaps = gaps.pivot_table("gap", ["problem", "budget"], "method", "min")
+    models = [name for name in suite.HELD_OUT if name in engineering.NAMES]
+    others = [name for name in suite.HELD_OUT if name not in models]
+    axes = panels(2, size=(5, 4))
+    sets = {"engineering models": models, "test functions": others}
+    for ax, (title, problems) in zip(axes, sets.items(), strict=True):
+        middle = gaps.loc[problems].groupby("budget").median()
+        for method in [*comparison.OURS, *peers.PEERS, "TPE"]:
+            ax.loglog(middle[method].dropna(), **look(method))
+        ax.set(title=f"{len(problems)} held-out {title}", xlabel="budget", ylabel="gap")
+        ax.set_xticks(ticks := [100, 300, 1_000, 2_000, 5_000, 15_000], map("{:,}".format, ticks))
+        ax.set_xticks([], minor=True)
+    legend_below(axes)
 
 
 def convergence(runs: pd.DataFrame, problems: Sequence[str]) -> None:

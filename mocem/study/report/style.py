@@ -25,10 +25,12 @@ LOOKS = {
     "discard": (SKY, "v"),
     "enhanced": (PINK, "s"),
     "mixture": (RED, "o"),
+    "no screening": (ORANGE, "."),
     "NSGA-II": ("black", "1"),
     "NSGA-III": ("black", "2"),
     "SMS-EMOA": ("#332288", "3"),
     "GDE3": ("#999933", "4"),
+    "TPE": (GREEN, "x"),
 }
 
 
