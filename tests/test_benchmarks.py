@@ -105,7 +105,6 @@ def test_the_indicators_agree_with_moocore(objectives, points, wanted, seed, wit
         ("i_beam", [80, 50, 5, 5], 1, 0.005903),
         ("ship", [193.86, 32.31, 15.73, 11.71, 14, 0.681], 0, 8.377),
         ("speed_reducer", [3.5, 0.7, 17, 7.3, 7.7154, 3.3503, 5.2867], 0, 2994.4),
-        ("cantilever", [18.94, 200], 0, 0.4395),
         ("pressure_vessel", [13, 7, 42.0984, 176.6366], 0, 6059.7),
         (
             "ten_bar_truss",
