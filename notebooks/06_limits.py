@@ -13,8 +13,9 @@
 # three ZDT problems, and they share a peculiarity: 29 of their 30 variables are best at 0. What if
 # they were not?
 #
-# **Goals.** You will see why the paper's sampler suits ZDT, what breaks it, and how the mixture
-# method repairs that. The mixture method is this project's own, and **not in the paper**.
+# **Goals.** You will see why the paper's sampler suits ZDT, what breaks it, how the mixture method
+# repairs that, and how it gets by on a few hundred evaluations. The mixture method is this
+# project's own, and **not in the paper**.
 #
 # **Assumes.** Notebooks [1](01_cem.ipynb) and [2](02_beta.ipynb).
 
@@ -30,13 +31,13 @@ import numpy as np
 import pandas as pd
 
 import mocem
-from mocem.mixture import components, elite
+from mocem.mixture import components, draws, elite, screening
 from mocem.mixture import loop as mixture
 from mocem.paper import histogram, sampling
 from mocem.study.evidence import stored, tables
 from mocem.study.evidence.significance import geometric_mean
 from mocem.study.report import study_charts, style
-from mocem.study.rivals import comparison
+from mocem.study.rivals import comparison, hard_cases
 from mocem.study.runs import plans
 from mocem.study.runs.runner import Study
 from mocem.teaching import step_pictures
@@ -142,10 +143,12 @@ show(components.momentum, components.normal, components.marginals)
 # hypercube, a sample that covers each variable's range evenly. An **archive** keeps the whole front
 # so far, and a new point's **gain** is the hypervolume that it adds to that, or an estimate of it.
 # `former` holds points of earlier elites, for `momentum`. **Scouts** are a few infeasible points
-# that are kept because they would improve the front.
+# that are kept because they would improve the front. A constraint that the first sample hardly
+# meets, such as an equality, is `relaxed` by a tolerance that shrinks to nothing. `rules` moves
+# points onto whole numbers and linear equalities. Screening comes at the end of this notebook.
 
 # %%
-show(mixture.ask, mixture.tell, mixture.refit_weights)
+show(mixture.ask, draws.draw, mixture.tell, mixture.refit_weights)
 
 # %% [markdown]
 # The elite has a cap, which grows from 12 to 80 over the run, so selection stays sharp even when
@@ -171,7 +174,8 @@ step_pictures.weights(["ZDT1", "MOP4", "MOP-C2"], rng)
 #
 # We take out one component at a time. The measure is the **gap**, the share of the best known
 # hypervolume that a run misses. The table gives the gap as a multiple of the full mixture's, on the
-# 34 problems of [notebook 7](07_open_questions.ipynb), with the median of 7 stored runs for each.
+# 53 problems of the suite in [notebook 7](07_open_questions.ipynb), with the median of 7 stored
+# runs for each.
 
 
 # %%
@@ -196,13 +200,82 @@ measured = comparison.gaps(study, plans.LIVE_ABLATION, at_most=3)
 table(relative_gaps(measured).T.round(2))
 
 # %% [markdown]
+# ## Screening: a front from a few hundred evaluations
+#
+# So far every draw is evaluated, and most draws add nothing to the front. If an evaluation takes
+# minutes, that is the waste to cut: a draw costs microseconds. So we draw many **candidates**,
+# guess what each would give, and evaluate the few that should add most. That takes a model to guess
+# with, and a rule to pick by.
+#
+# **The model.** Near points should have near values. A **kernel** $k(x, x')$ says how alike two
+# points are, and an objective is guessed as a weighted sum over the evaluated points $x_i$:
+#
+# $$\hat f(x) = \sum_i w_i \, k(x, x_i)$$
+#
+# Asking that $\hat f(x_i) = f(x_i)$ gives one linear equation for each weight: $K w = f$, where
+# $K_{ij} = k(x_i, x_j)$. If the values are noisy or rugged, a model through every point would chase
+# the noise. Adding a level $\lambda$ to the diagonal of $K$ smooths it. To choose $\lambda$, we
+# leave out each point in turn and see how well the others guess it. The same test chooses whether
+# to model $f$ itself, its logarithm, or arcsinh $f$, which tames a few huge values. Each constraint
+# gets a model too. Only 150 points are remembered, so a step costs the same however long the run
+# is.
+#
+# **The rule.** Scale the objectives to the elite's ranges. A guess's **additive lead** is how much
+# it could worsen in every objective before some point $p$ of the front dominated it:
+#
+# $$\text{lead}(\hat f) = \min_p \max_k \, (p_k - \hat f_k)$$
+#
+# Against the front $(0, 1)$, $(1, 0)$, the guess $(0.25, 0.5)$ has a lead of $\min(0.5, 0.75)$, and
+# a dominated one has a negative lead. Among the candidates that are guessed to be feasible, we pick
+# the one with the largest lead. Its guess then joins the front, so that the next pick goes
+# elsewhere.
+
+# %%
+step_pictures.screened_step(mocem.benchmarks.get("MOP6"), np.random.default_rng(6))
+
+# %% [markdown]
+# *One step on MOP6, after 20 evaluations. On the right, a line joins each guess to its real value,
+# and the true front is grey.*
+#
+# The model has not seen that the front is broken into four pieces, so some guesses are off. No harm
+# is done: only real values enter the elite, and the next model learns from them. The densities, the
+# elite and the refit are as before, so this is still the cross-entropy method.
+#
+# A model can mislead, and two things guard against that. A third of the picks must lie far from all
+# evaluated points. And some are taken **blind**, more of them as the model's `doubt` grows: that is
+# its error on the points left out, over the error of just guessing the mean.
+
+# %%
+show(screening.screen, screening.candidates)
+
+# %% [markdown]
+# What does it add? Here is the gap with screening over the gap without, at the median of 26
+# problems that played no part in its design. "Ahead" counts the problems on which screening helped.
+
+# %%
+table(tables.save(study, "screening", comparison.screening_effect(stored.results("short_budget"))))
+
+# %% [markdown]
+# Next are problems that we made to mislead it, by budget. The measure is IGD+ (notebook 4) with
+# screening over that without, so under 1 is a gain. A star marks a difference that passes a rank
+# test.
+
+# %%
+table(hard_cases.safety(stored.results("hard_cases")))
+
+# %% [markdown]
+# SAFETY
+#
 # ## What we learned
 #
 # - A benchmark can share a bias with a method. Reflecting variables is a cheap test for that.
 # - The paper's sampler leans along the diagonal of the box, and ZDT's optimum lies on it.
 # - Sampling whole points near the elite removes the bias. The mixture is the default of
 #   `mocem.minimize`.
+# - When evaluations are dear, draw many points and let a cheap model choose. `minimize` does so by
+#   itself for budgets of up to 2,000.
 #
-# To rerun the stored results in full: `mocem regenerate limits`, which needs the `peers` extra.
+# To rerun the stored results in full: `mocem regenerate peers limits`, which needs the `peers`
+# extra.
 #
 # Next: [7. The paper's open questions](07_open_questions.ipynb).

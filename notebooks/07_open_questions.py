@@ -17,7 +17,7 @@
 #
 # **Assumes.** Notebooks [4](04_ens.ipynb) and [6](06_limits.ipynb).
 #
-# The full studies take over half an hour, so this notebook shows their stored results and reruns a
+# The full studies take about an hour, so this notebook shows their stored results and reruns a
 # small part.
 
 # %% tags=["parameters"]
@@ -43,9 +43,9 @@ study = Study(runs, seed, workers, scheduler, out)
 # %% [markdown]
 # ## How solvers are scored
 #
-# Every solver gets 15,000 evaluations and is scored on *all* the feasible points that it evaluated,
-# so that none gains from keeping a larger archive. With the objectives scaled to the best known
-# front and the reference point at 1.1,
+# Every solver gets the same budget, 15,000 evaluations unless we say otherwise, and is scored on
+# *all* the feasible points that it evaluated, so that none gains from keeping a larger archive.
+# With the objectives scaled to the best known front and the reference point at 1.1,
 #
 # $$\text{gap} = 1 - \frac{\text{hypervolume}}{\text{best known hypervolume}}$$
 #
@@ -137,19 +137,53 @@ table(now.set_index(["cloud", "sort"])[["comparisons", "seconds"]])
 # %% [markdown]
 # ## 4. Against the usual optimisers
 #
-# The peers are NSGA-II, SMS-EMOA and GDE3, with 11 runs each. The **suite** has 34 problems: the
-# paper's 14, and others that are multimodal, deceptive, rotated or tightly constrained. The mixture
-# was designed on that suite, with other seeds, so its results there are optimistic. Twelve more
-# problems were **held out**: it met them only after its design was fixed.
+# The peers are NSGA-II, SMS-EMOA and GDE3, with 11 runs each. A population of 100 would waste a
+# small budget, so up to 2,000 evaluations they also run with one of 20. Up to 300, Optuna's TPE
+# joins them on the held-out problems.
+#
+# The **suite** has 53 problems: the paper's 14, engineering models, and others that are multimodal,
+# deceptive, rotated or tightly constrained. The mixture was designed on that suite, with other
+# seeds, so its results there are optimistic. Another 26 were **held out**: it met them only after
+# its design was fixed.
 #
 # On each problem we divide a method's median gap by that of the *best* peer there. The table gives
-# the median of those ratios, and on how many problems the method is ahead of all three
-# peers or behind one; the rest are ties. A clear win or loss passes a rank test with Holm's
-# correction.
+# the median of those ratios, and on how many problems the method is ahead of all the peers or
+# behind one. The rest are ties, mostly where no solver finds anything of use. A clear win or loss
+# passes a rank test with Holm's correction.
 
 # %%
 results, short = stored.results("comparison"), stored.results("short_budget")
 table(tables.save(study, "peers_summary", comparison.headlines(results, short)))
+
+# %% [markdown]
+# ### What a budget buys
+#
+# Each point is the median gap over the problems. A peer is shown with the better of its
+# populations.
+
+# %%
+study_charts.gap_by_budget(comparison.all_budgets(results, short))
+style.save(study, "budgets")
+
+# %% [markdown]
+# *Lower is better. The mixture screens up to 2,000 evaluations, and "no screening" shows it
+# without.*
+#
+# On the engineering models, which have 2 to 7 variables, 200 evaluations bring the mixture within
+# 1% of the best known front at the median. The peers need about ten times as many. Without
+# screening it is no better than they are at a few hundred. Its curve rises at 5,000 because
+# screening is off by default there: if your model is slow, set `screening=True`. The test functions
+# have up to 30 variables, and need thousands of evaluations.
+#
+# An expert with 200 evaluations would pick a Gaussian process. Here is one run of Optuna's on each
+# of five held-out problems. It is ahead on two and behind on three, and takes hundreds of times as
+# long.
+
+# %%
+table(comparison.beside_gaussian(stored.results("gaussian")))
+
+# %% [markdown]
+# ### Problem by problem, at 15,000 evaluations
 
 # %%
 study_charts.gap_ratios(results)
@@ -158,9 +192,8 @@ style.save(study, "peers")
 # %% [markdown]
 # *Bars to the left are wins. The held-out problems, on the right, are the fair test.*
 #
-# The paper's enhanced method is behind the peers nearly everywhere. The mixture is well ahead on
-# its own suite. On the held-out problems it is only a little ahead at the median: it has two very
-# large wins, on problems whose optimum lies on the bounds, and it has losses. These are all the
+# The paper's enhanced method is behind the peers nearly everywhere. The mixture is ahead on most,
+# but by less on the held-out problems than on its own suite, and it has losses. These are all the
 # problems on which it is not clearly ahead (A is the chance that a mixture run beats a run of the
 # best peer):
 
@@ -173,12 +206,22 @@ unsettled = standings.query("test != 'win'").sort_values("ratio", ascending=Fals
 table(unsettled[["mixture", "best peer", "ratio", "A", "Holm p", "test"]])
 
 # %% [markdown]
-# The convergence curves show three clear wins, three close races, and three held-out problems on
-# which a peer is ahead. Bands are quartiles. The mixture paces itself for its budget, so for 2,000
-# evaluations it is better to ask for 2,000, as the table above does, than to stop a long run early.
+# The convergence curves show three clear wins, three close races, and three clear losses. Bands are
+# quartiles. The mixture paces itself for its budget, so for 2,000 evaluations it is better to ask
+# for 2,000, as the first table does, than to stop a long run early.
 
 # %%
-shown = ["MOP4", "ZDT1 reflected", "ellipsoids", "ZDT4", "WFG9", "UF1", "MW2", "CTP7", "C2DTLZ2"]
+shown = [
+    "MOP4",
+    "ZDT1 reflected",
+    "ellipsoids",
+    "WFG2",
+    "WFG8",
+    "UF1",
+    "MW2",
+    "WFG4 K=3",
+    "C2DTLZ2",
+]
 study_charts.convergence(results, shown)
 style.save(study, "convergence")
 
@@ -215,7 +258,7 @@ if not peers.installed():
 # 2. They run with many objectives, but lose their selection pressure.
 # 3. For speed, a compiled sort matters far more than the search strategy.
 # 4. The usual optimisers beat the enhanced method on most problems. The mixture beats them on most,
-#    though not on all.
+#    though not on all, and by most at a few hundred evaluations.
 #
 # To rerun the stored results in full: `mocem regenerate peers scaling speed`, with the `peers`
 # extra.

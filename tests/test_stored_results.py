@@ -1,17 +1,20 @@
 """The results under data/ are complete, and today's code still gives them."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from mocem.benchmarks import suite
 from mocem.benchmarks.data import DATA
 from mocem.paper import fast
 from mocem.paper.settings import VARIANTS
 from mocem.study.evidence import claims, readings, stored, tables, verdicts
 from mocem.study.evidence.findings import Printed
-from mocem.study.rivals import comparison, speed
-from mocem.study.runs import plans
+from mocem.study.rivals import comparison, hard_cases, speed
+from mocem.study.runs import peers, plans
+from mocem.study.runs.experiment import Experiment
 from mocem.study.runs.runner import Study
 
 
@@ -24,7 +27,7 @@ from mocem.study.runs.runner import Study
         ("alternatives", plans.ONE_CHANGE, plans.READING_RUNS),
         ("layouts", plans.LAYOUTS, plans.READING_RUNS),
         ("comparison", plans.COMPARISON, 11),
-        ("short_budget", plans.SHORT_BUDGET, 11),
+        ("gaussian", plans.GAUSSIAN, plans.GP_RUNS),
         ("variables", plans.VARIABLES, plans.SCALING_RUNS),
         ("objectives", plans.OBJECTIVES, plans.SCALING_RUNS),
     ],
@@ -32,6 +35,18 @@ from mocem.study.runs.runner import Study
 def test_every_planned_run_is_stored_once(file, experiments, runs):
     found = stored.results(file).groupby(["problem", "method"])["run"].apply(list).to_dict()
     assert found == {(e.problem, e.label or e.method): list(range(runs)) for e in experiments}
+
+
+def test_every_short_run_is_stored_once_for_each_budget_that_it_serves():
+    expected = {
+        (e.problem, e.label or e.method, budget): list(range(runs))
+        for experiments, runs in ((plans.SHORT_BUDGET, 11), (plans.TPE, plans.TPE_RUNS))
+        for e in experiments
+        for budget in plans.BUDGETS
+        if budget == e.evaluations or (budget < e.evaluations and e.method in peers.ALL_PEERS)
+    }
+    found = stored.results("short_budget").groupby(["problem", "method", "budget"])["run"]
+    assert found.apply(list).to_dict() == expected
 
 
 def test_the_data_is_small_and_its_origin_is_given():
@@ -69,6 +84,22 @@ def test_new_runs_of_the_mixture_agree_with_the_stored_ones():
     live, kept = comparison.gaps(Study(11, seed=1), experiments, 11), stored.results("comparison")
     assert tables.disagreements(live, kept, ["gap"], 1e-4) == []
     assert len(tables.disagreements(live.assign(gap=3 * live["gap"]), kept, ["gap"], 1e-4)) > 1
+
+
+def test_new_screened_runs_agree_with_the_stored_ones_and_plain_ones_do_not():
+    kept = stored.results("short_budget").query("budget == 100")
+    screened = plans.traced(["dispatch", "DTLZ5"], ["mixture"], 100)
+    plain = [replace(each, settings={"screening": False}) for each in screened]
+    for experiments, disagreements in (screened, 0), (plain, 2):
+        live = comparison.gaps(Study(11, seed=1, workers=1), experiments, 11)
+        assert len(tables.disagreements(live, kept, ["gap"], 1e-4)) == disagreements
+
+
+@pytest.mark.parametrize("peer, settings", [("TPE", {}), ("GDE3", {"population": 20})])
+def test_a_peer_at_a_small_budget_gets_just_that_and_heeds_the_constraints(peer, settings):
+    run = Experiment("MOP-C4", peer, 100, settings, traced=True).run(1, 0)
+    assert run.measures["evaluations"] == 100 and len(run.points) > 3
+    assert not suite.build("MOP-C4").evaluate(run.points[:, 1:])[1].any()  # there f is x
 
 
 def test_the_ledger_covers_every_cell_and_section():
@@ -110,6 +141,8 @@ def test_the_docs_quote_the_stored_verdicts():
         assert " | ".join([*row[:3], *row[4:]]).strip() in page
     for names, (*values, meets) in readings.check().iterrows():
         assert "{} | {} | {:.2f} | {:.3f} | {:.2f} | {}".format(*names, *values, meets) in page
+    for point, option in readings.candidate().items():
+        assert f"{point}={option!r}".replace("'", '"') in page
     for point, row in readings.importance().query("matters == 'yes'").iterrows():
         assert "`{}` | {:.2f} | {:.2f} | {:.2f} | {}".format(point, *row) in page
     for reading, values in verdicts.readings().iterrows():
@@ -122,7 +155,24 @@ def test_the_docs_quote_the_stored_comparisons():
     for (method, problems, budget), count, ratio, ahead, behind, *_ in headlines.itertuples():
         row = f"{method} | {problems}, {count} | {budget:,} | {ratio:.2f} | {ahead} | {behind}"
         assert row in results
-        assert f"{ratio:.2f}" in readme or (method, budget) != ("mixture", 15_000)
+        if (method, problems) == ("mixture", "held out") and budget in (200, 2_000, 15_000):
+            assert f"| {budget:,} | {ratio:.2f} | {ahead} | {behind} |" in readme
+    hard = stored.results("hard_cases")
+    for table, style in [
+        (
+            comparison.screening_effect(stored.results("short_budget")),
+            "{:,} | {:.2f} | {} | {} | {} | {}",
+        ),
+        (
+            comparison.beside_gaussian(stored.results("gaussian")),
+            "{} | {:.4f} | {:.4f} | {:.4f} | {:,}",
+        ),
+        (hard_cases.safety(hard), "{} | {} | {}"),
+        (hard_cases.equalities(hard), "{} | {:.3f} | {:.3f} | {:.3f}"),
+        (speed.screening_cost(stored.results("speed")), "{} | {:.2f} | {:.2f}"),
+    ]:
+        for row in table.itertuples():
+            assert style.format(*row) in results
     for figure, ratio in speed.ratios(stored.results("speed")).items():
         found = re.search(re.escape(figure) + r" \| ([\d.]+)", results)[1]
         assert float(found) == pytest.approx(ratio, rel=0.02)

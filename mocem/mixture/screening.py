@@ -110,6 +110,7 @@ def fit(state: State) -> Model:
         with np.errstate(over="ignore"):
             return np.clip((f - low) / span, -HUGE, HUGE)
 
+    # An objective that is not always positive gets a zero of its own, just below its best value.
     zero = np.where(f.min(axis=0) > 0, scale(0 * f[0]), scale(f).min(axis=0) - 0.1)
     objectives, doubt = fit_objectives(alike[worked][:, worked], scale(f), zero)
     fits = [fit_constraint(alike, column) for column in memory.violation.T]
@@ -133,7 +134,10 @@ def kernel(a: Matrix, b: Matrix) -> Matrix:
 
 
 def fit_objectives(alike: Matrix, y: Matrix, zero: Vector) -> tuple[Callable[..., Matrix], float]:
-    """Each objective gets the noise level and the scale that best guess the points left out."""
+    """Each objective gets the noise level and the scale that best guess the points left out.
+
+    It returns a function from kernels to guesses, and the doubt. The log is taken from `zero` up.
+    """
     from scipy.linalg import cho_factor, cho_solve, lapack
 
     zero = np.minimum(zero, y.min(axis=0) - 1e-6)
@@ -204,9 +208,8 @@ def missing_points(state: State) -> int:
 
 def usable_points(state: State) -> int:
     """Those in the memory that have objectives; none without screening."""
-    return (
-        int((~state.memory.failed).sum()) if state.settings.screening and len(state.memory) else 0
-    )
+    has_memory = state.settings.screening and len(state.memory)
+    return int((~state.memory.failed).sum()) if has_memory else 0
 
 
 def _best_by(*wishes: Any) -> int:

@@ -156,3 +156,10 @@ def screening_effect(short: pd.DataFrame) -> pd.DataFrame:
         if "no screening" in set(group["method"])
     }
     return pd.DataFrame.from_dict(rows, "index").rename_axis("budget").drop(columns="count")
+
+
+def beside_gaussian(runs: pd.DataFrame) -> pd.DataFrame:
+    """Each solver's gap, and how many times as long the Gaussian process took as the mixture."""
+    seconds = medians(runs, "seconds")
+    slower = [float(f"{ratio:.1g}") for ratio in seconds["GP"] / seconds["mixture"]]
+    return medians(runs).round(4).assign(**{"GP's time / mixture's": np.array(slower, dtype=int)})

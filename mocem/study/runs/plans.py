@@ -16,7 +16,7 @@ SIDE_RUNS = 50  # for experiments that the paper mentions and does not tabulate
 READING_RUNS = 30
 COMPARISON_RUNS = 11
 SCALING_RUNS = 7
-TPE_RUNS, GP_RUNS = 7, 3  # these peers take seconds and minutes for a run
+TPE_RUNS, GP_RUNS = 7, 1  # these peers take seconds and minutes for a run
 
 UNCONSTRAINED = ("MOP1", "MOP2", "MOP3", "MOP4", "MOP6", "ZDT1", "ZDT2", "ZDT3")
 CONSTRAINED = ("MOP-C1", "MOP-C2", "MOP-C4")
@@ -132,7 +132,8 @@ def _short(problems: Any, budgets: Any) -> list[Experiment]:
 
 SHORT_BUDGET = _short(suite.HELD_OUT, BUDGETS) + _short(suite.SUITE, [300])
 TPE = traced(suite.HELD_OUT, ["TPE"], 300)
-GAUSSIAN = traced(suite.HELD_OUT[::5], ["mixture", "TPE", "GP"], 200)
+_FEW = ["cantilever", "dispatch", "rocket_injector", "ZCAT16", "CTP1"]  # held out
+GAUSSIAN = traced(_FEW, ["mixture", "TPE", "GP"], 200)
 VARIABLES = traced(
     [
         f"ZDT1 {layout} D={size}"
