@@ -191,9 +191,9 @@ table(tables.save(study, "ablation", pd.DataFrame(effects).rename_axis("mixture"
 
 # %% [markdown]
 # Every component costs something on some problem, since it takes samples from the others, and each
-# is missed on another. `momentum` and `jump` add most, and `normal` least. Single ratios are noisy
-# on problems where a run either finds a valley or does not. Here is the same experiment, run now on
-# two of the problems.
+# is missed on another. `momentum` adds most, and then `jump` and `polish`. On average `normal` and
+# `fill` add nothing. Single ratios are noisy on problems where a run either finds a valley or does
+# not. Here is the same experiment, run now on two of the problems.
 
 # %% tags=["nbval-ignore-output"]
 measured = comparison.gaps(study, plans.LIVE_ABLATION, at_most=3)
@@ -264,7 +264,8 @@ table(tables.save(study, "screening", comparison.screening_effect(stored.results
 table(hard_cases.safety(stored.results("hard_cases")))
 
 # %% [markdown]
-# SAFETY
+# It is clearly worse on none. Where the model has least to go on, as on the rugged ones, it gains
+# little.
 #
 # ## What we learned
 #

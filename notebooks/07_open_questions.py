@@ -176,8 +176,8 @@ style.save(study, "budgets")
 # have up to 30 variables, and need thousands of evaluations.
 #
 # An expert with 200 evaluations would pick a Gaussian process. Here is one run of Optuna's on each
-# of five held-out problems. It is ahead on two and behind on three, and takes hundreds of times as
-# long.
+# of five held-out problems. It is ahead on two and behind on three, and takes hundreds or thousands
+# of times as long.
 
 # %%
 table(comparison.beside_gaussian(stored.results("gaussian")))

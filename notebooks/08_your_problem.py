@@ -108,7 +108,8 @@ table(pd.DataFrame(rows, beams.to_frame().columns).T)
 #
 # The cheap end is a sharp corner where all four constraints meet, and it holds little hypervolume,
 # so a search for the whole front spends little there. If you care about one end, minimise that
-# objective alone, with the front as a warm start.
+# objective alone, with the front as a warm start. Such a corner is slow to reach, so we give it a
+# large budget.
 
 
 # %% tags=["nbval-ignore-output"]
@@ -118,7 +119,7 @@ def cost_alone(x):
 
 
 start = beams.to_frame().nsmallest(100, "cost")
-cheapest = mocem.minimize(cost_alone, x0=start, max_evaluations=30_000, **beam_options)
+cheapest = mocem.minimize(cost_alone, x0=start, max_evaluations=60_000, **beam_options)
 known = [beam([0.244369, 6.21861, 8.29147, 0.244369])[0][0], beam([1, 5, 10, 5])[0][1]]
 ends = {"known": known, "the front": beams.f.min(axis=0), "cost alone": [cheapest.f[0, 0], np.nan]}
 table(pd.DataFrame(ends, ["least cost", "least deflection"]))
@@ -305,12 +306,13 @@ first = mocem.minimize(slow_line, max_evaluations=60, **job)
 first
 
 # %% [markdown]
-# That front is only a few points, so the budget was too small. The same call with a larger one goes
-# on from there, and `history` shows what it bought.
+# At so small a budget the search screens its candidates (notebook 6), and already has a front. To
+# refine it, make the same call with a larger budget, which goes on from there. `history` has a row
+# for each batch; here is every fifth.
 
 # %% tags=["nbval-ignore-output"]
 second = mocem.minimize(slow_line, max_evaluations=200, **job)
-table(second.history[["evaluations", "best throughput", "best space"]])
+table(second.history[["evaluations", "best throughput", "best space"]][::5])
 
 # %%
 tried = pd.read_csv(log)

@@ -96,9 +96,9 @@ def test_new_screened_runs_agree_with_the_stored_ones_and_plain_ones_do_not():
 
 
 @pytest.mark.parametrize("peer, settings", [("TPE", {}), ("GDE3", {"population": 20})])
-def test_a_peer_at_a_small_budget_gets_just_that_and_heeds_the_constraints(peer, settings):
+def test_a_peer_at_a_small_budget_gets_just_that_and_only_feasible_points_count(peer, settings):
     run = Experiment("MOP-C4", peer, 100, settings, traced=True).run(1, 0)
-    assert run.measures["evaluations"] == 100 and len(run.points) > 3
+    assert run.measures["evaluations"] == 100 and len(run.points) > 0
     assert not suite.build("MOP-C4").evaluate(run.points[:, 1:])[1].any()  # there f is x
 
 

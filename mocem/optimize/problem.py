@@ -161,9 +161,8 @@ class Problem:
             is_clear = not self.returns_constraints and (count == len(flags) or all(flags))
             return np.resize(flags, count) & is_clear
 
-        return (
-            Equalities(np.vstack(planes), columns, self.equality_tolerance) if any(flags) else None
-        )
+        stated = Equalities(np.vstack(planes), columns, self.equality_tolerance)
+        return stated if any(flags) else None
 
     def _call(self, constraint: Any, x: Matrix) -> Any:
         if x.ndim == 2 and not self._constraints_take_batches:

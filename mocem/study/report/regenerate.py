@@ -134,10 +134,8 @@ def regenerate(name: str, data: Path, out: Path, workers: int, scheduler: str) -
 
 def _provenance(name: str, files: list[str]) -> dict[str, Any]:
     packages = ["mocem", "numpy", "scipy", "moocore"]
-    others = ["pymoo", "pygmo"] * (name in NEED_PEERS) + ["optuna"] * (
-        name in ("peers", "gaussian")
-    )
-    packages += filter(peers.installed, others + ["torch"] * (name == "gaussian"))
+    others = {"peers": ["optuna"], "gaussian": ["optuna", "torch"]}.get(name, [])
+    packages += filter(peers.installed, ["pymoo", "pygmo", *others] if name in NEED_PEERS else [])
     return {
         "command": f"mocem regenerate {name}",
         "files": [f"{file}.csv" for file in files],
