@@ -274,7 +274,8 @@ def test_known_may_be_empty_or_all_failed_and_a_log_may_have_any_names(tmp_path)
     minimize(lambda x: None, SQUARE, log=tmp_path / "failed", **QUICK)
     failed, plain = pd.read_csv(tmp_path / "failed"), QUICK | {"screening": False}
     assert_same(minimize(corner, SQUARE, known=failed, **plain), minimize(corner, SQUARE, **plain))
-    assert minimize(corner, SQUARE, known=failed, **QUICK).hypervolume([1, 1]) > 0.49
+    screened = minimize(corner, SQUARE, known=failed, **QUICK)  # it keeps away from those points
+    assert screened.success and (screened.evaluations, screened.failed) == (100, 0)
     bounds = {"d": (0, 1), "pick": (0, 1)}
     minimize(lambda x: {"f0": x[0], "D": -x[0]}, bounds, log=tmp_path / "odd", **QUICK)
     optimizer = Optimizer(bounds, known=pd.read_csv(tmp_path / "odd"))
