@@ -221,9 +221,9 @@ table(relative_gaps(measured).T.round(2))
 # is.
 #
 # **The rule.** Scale the objectives to the elite's ranges. A guess's **additive lead** is how much
-# it could worsen in every objective before some point $p$ of the front dominated it:
+# it could worsen in every objective $m$ before some point $p$ of the front dominated it:
 #
-# $$\text{lead}(\hat f) = \min_p \max_k \, (p_k - \hat f_k)$$
+# $$\text{lead}(\hat f) = \min_p \max_m \, (p_m - \hat f_m)$$
 #
 # Against the front $(0, 1)$, $(1, 0)$, the guess $(0.25, 0.5)$ has a lead of $\min(0.5, 0.75)$, and
 # a dominated one has a negative lead. Among the candidates that are guessed to be feasible, we pick
@@ -264,8 +264,8 @@ table(tables.save(study, "screening", comparison.screening_effect(stored.results
 table(hard_cases.safety(stored.results("hard_cases")))
 
 # %% [markdown]
-# It is clearly worse on none. Where the model has least to go on, as on the rugged ones, it gains
-# little.
+# It is clearly worse on none, though these problems did help to shape it. Where the model has least
+# to go on, as on the rugged ones, it gains little.
 #
 # ## What we learned
 #

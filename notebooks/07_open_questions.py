@@ -171,13 +171,13 @@ style.save(study, "budgets")
 #
 # On the engineering models, which have 2 to 7 variables, 200 evaluations bring the mixture within
 # 1% of the best known front at the median. The peers need about ten times as many. Without
-# screening it is no better than they are at a few hundred. Its curve rises at 5,000 because
-# screening is off by default there: if your model is slow, set `screening=True`. The test functions
-# have up to 30 variables, and need thousands of evaluations.
+# screening it is no better than they are at a few hundred. The mixture's curve rises at 5,000
+# because screening is off by default there: if your model is slow, set `screening=True`. The test
+# functions have up to 30 variables, and need thousands of evaluations.
 #
 # An expert with 200 evaluations would pick a Gaussian process. Here is one run of Optuna's on each
-# of five held-out problems. It is ahead on two and behind on three, and takes hundreds or thousands
-# of times as long.
+# of five held-out problems. It beats the mixture on two and loses on three, and takes hundreds or
+# thousands of times as long.
 
 # %%
 table(comparison.beside_gaussian(stored.results("gaussian")))

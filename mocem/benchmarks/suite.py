@@ -24,9 +24,7 @@ SUITE = (
     *("welded_beam", "truss2d", "carside", "ellipsoids"),
     *("DTLZ3", "DTLZ4", "DTLZ6", "WFG1", "WFG5 K=3", "WFG8"),
     *("MW2", "MW11", "CTP4", "CTP7", "SRN", "C2DTLZ2"),
-    *engineering.NAMES[
-        1::2
-    ],  # in the order of the alphabet, so that the split is no choice of ours
+    *engineering.NAMES[1::2],  # every other by the alphabet, so the split is not ours to choose
 )
 # Never run while the mixture method was being designed: a check that it generalises.
 HELD_OUT = (

@@ -56,18 +56,19 @@ def draw(state: State, elite: Points, size: int, rng: Generator, rules: Rules) -
     scaled = np.hstack([to_unit_range(elite.f), (elite.x - low) / ranges])
     neighbours = np.argsort(remoteness(scaled, scaled), axis=1)[:, :NEIGHBOURS]
     sources = Sources(elite.x, neighbours, state.former, state.jumps, state.archive, ranges)
-    x, first = np.empty((size, len(low))), 0
+    components = np.repeat(np.arange(len(counts)), counts)
+    wanted, first = np.empty((size, len(low))), 0
     for name, count in zip(state.settings.components, counts.tolist(), strict=True):
         if count:
-            rows = slice(first, first := first + count)
-            x[rows] = COMPONENTS[name](sources, parents[rows], rng)
+            rows = slice(first, first + count)
+            wanted[rows] = COMPONENTS[name](sources, parents[rows], rng)
+        first += count
     # Of the points that cross a bound, every other one stops on it, and the rest halfway to it.
-    wanted, x = x[state.steps % 2 :: 2], np.minimum(np.maximum(x, low), high)
-    half, starts = x[state.steps % 2 :: 2], elite.x.take(parents[state.steps % 2 :: 2], 0)
-    half += (half != wanted) * (starts - half) / 2
+    x, half = np.minimum(np.maximum(wanted, low), high), slice(state.steps % 2, None, 2)
+    x[half] += (x[half] != wanted[half]) * (elite.x[parents[half]] - x[half]) / 2
     # A copy of an elite point would waste an evaluation, so redraw one of its variables.
     known, sums = np.sort(row_sums(elite.x)), row_sums(x)
     copies = (known.take(known.searchsorted(sums), mode="clip") == sums).nonzero()[0]
     variable = below(len(low), len(copies), rng)
     x[copies, variable] = low[variable] + rng.random(len(copies)) * ranges[variable]
-    return Draws(rules.place(x), np.repeat(np.arange(len(counts)), counts), parents)
+    return Draws(rules.place(x), components, parents)

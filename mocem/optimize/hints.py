@@ -36,7 +36,8 @@ def rules(
         is_new = ~is_among(fingerprints(x), record.seen)
         return np.asarray(is_new & feasible.passes(gate, x) if gate else is_new)
 
-    return Rules(place, allows)
+    # Only points with integers are kept as seen, so most problems have nothing to check.
+    return Rules(place, allows) if gate or variables.integer.any() else Rules(place)
 
 
 def learn(
