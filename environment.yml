@@ -16,15 +16,18 @@ dependencies:
   - jupyterlab>=4.2
   - jupytext>=1.16
   - matplotlib>=3.9
+  - nbconvert>=7.16
   - nbformat>=5.10
   - numpy>=2.0
   - pandas>=2.2.2
   - papermill>=2.6
   - pillow>=10.0
+  - pygments>=2.17
   - scipy>=1.13
   - simpy>=4.1
   - threadpoolctl>=3.5
   - tqdm>=4.66
   - pip:
+      - latex2mathml>=3.77
       - moocore>=0.3
       - -e .

@@ -21,11 +21,12 @@
 #
 # **Assumes.** NumPy arrays, logarithms, and the normal distribution.
 #
-# Three marks tell whose word you are reading. The rest is examples and guidance. We keep the
-# paper's symbols, so a few letters, such as $h$, $m$ and $v$, mean different things in different
-# sections.
+# Three marks tell whose word you are reading. Text with no mark is examples and guidance. We keep
+# the paper's symbols, so a few letters, such as $h$, $m$ and $v$, mean different things in
+# different sections.
 #
-# **Paper.** What the paper says. Equations, algorithms and steps keep its numbers.
+# **Paper.** What the paper says, in our words, with any mistakes left in. Equations, algorithms and
+# steps keep its numbers. Such a passage runs to the next mark, heading or piece of code.
 #
 # > **Reading.** A choice of ours, where the paper leaves one open or cannot be run as printed.
 #
@@ -69,9 +70,8 @@ step_pictures.dominance(trains, "ABCDEF", of=2, labels=("fare", "hours"))
 # %% [markdown]
 # *Nothing dominates A, B, C or F, so those four are the trade-offs worth a thought.*
 #
-# **Paper.** A problem has $D$ variables $x = (x_1, \dots, x_D)$, each between two bounds, and $K$
-# objectives. It may also have $q$ inequalities and $p$ equalities to meet, which wait for
-# [notebook 3](03_constraint.ipynb).
+# **Paper.** A problem has real variables $x = (x_1, \dots, x_n)$ and $K$ objectives, which are
+# minimised or maximised. It may also have $q$ inequalities and $p$ equalities to meet.
 #
 # $$\text{optimise } f(x) = \big(f_1(x), \dots, f_K(x)\big) \tag{1}$$
 #
@@ -79,14 +79,20 @@ step_pictures.dominance(trains, "ABCDEF", of=2, labels=("fare", "hours"))
 #
 # $$h_l(x) = 0, \quad l = 1, \dots, p \tag{3}$$
 #
-# A point **dominates** another if it is nowhere worse and somewhere better. If it is merely nowhere
-# worse, it dominates *weakly*, and if each is better somewhere, the two are *indifferent*. The
-# points $x$ that nothing dominates are the **Pareto set**, and their values $f(x)$ are the **Pareto
-# front**.
+# A point **dominates** another if its vector of objectives is better. It dominates *weakly* if that
+# vector is at least as good. If neither point weakly dominates the other, the two are
+# *indifferent*. A point that dominates another is called *non-dominated*, or **Pareto optimal**: it
+# cannot be improved in one objective without worsening another.
 #
-# > **Reading.** The paper maximises in some places and minimises in others. We always minimise.
+# > **Reading.** Dominating one point is not enough: a point is Pareto optimal if nothing dominates
+# > it. The paper does not say what "better" means for vectors, so we take the usual meaning:
+# > nowhere worse, and somewhere better. It maximises in some places and minimises in others; we
+# > always minimise. We write $D$ for the number of variables, as its algorithms do, and each
+# > variable lies between two bounds.
 #
-# Code is shown straight from the package, so what you read is what runs.
+# > **Comment.** We call the Pareto optimal points $x$ the **Pareto set**, and their values $f(x)$
+# > the **Pareto front**. Constraints wait for [notebook 3](03_constraint.ipynb). Code is shown
+# > straight from the package, so what you read is what runs.
 
 # %%
 show(ranking.dominates)
@@ -137,33 +143,37 @@ print(f"chance of success: {11 / 1024:.3f} before, {v**10 + 10 * v**9 * (1 - v):
 #
 # ## Algorithm 1: one objective
 #
-# **Paper.** The density $h(x; v)$ has parameters $v$. In pass $t$, sort the values of a sample of
-# $N$ points $X_n$ from worst to best, as $f_{(1)}, \dots, f_{(N)}$. The best share $\varrho$ of
-# them, the **elite**, reach the level
+# **Paper.** The density $h(x; v)$ has parameters $v$, and $f$ is maximised. In pass $t$, a sample
+# of $N$ points $X_n$ has the values $f_{(1)} \le \dots \le f_{(N)}$. The best share $\varrho$ of
+# them, typically 0.01, reach the level
 #
-# $$\hat\gamma_t = f_{(\lceil (1 - \varrho) N \rceil)} \tag{4}$$
+# $$\hat\gamma_t = f_{([(1 - \varrho) N])} \tag{4}$$
 #
-# The new parameters are the elite's maximum likelihood fit, as for the coins. $I$ is 1 for a point
-# of the elite and 0 for any other.
+# The new parameters solve the following, where $I$ is 1 for a point that reaches the level and 0
+# for any other.
 #
 # $$\tilde v_t = \arg\max_v \frac{1}{N} \sum_{n=1}^{N}
-# I\{f(X_n) \le \hat\gamma_t\} \ln h(X_n; v) \tag{5}$$
+# I\{f(X_n) \ge \hat\gamma_t\} \ln h(X_n; v) \tag{5}$$
 #
-# So that no lucky sample decides everything, the parameters move only part of the way. The usual
-# $\omega$ is 0.6 to 0.9.
+# The parameters are then smoothed, with a constant $\omega$ that is typically 0.6 to 0.9.
 #
 # $$\hat v_t = \omega \tilde v_t + (1 - \omega) \hat v_{t-1} \tag{6}$$
 #
 # - **Step 1.** Choose starting parameters $\hat v_0$.
 # - **Step 2.** Draw $N$ points, and find their level by (4).
-# - **Step 3.** Fit $\tilde v_t$ by (5). For a normal density, that is the elite's mean and
-#   deviation.
+# - **Step 3.** Find $\tilde v_t$ by (5).
 # - **Step 4.** Smooth by (6).
-# - **Step 5.** Stop if the level has stood still for five passes. Otherwise go back to step 2.
+# - **Step 5.** From pass $\delta$ on, say $\delta = 5$, stop if all the levels since pass $\delta$
+#   are equal. Otherwise go back to step 2.
 #
-# > **Reading.** We minimise, so (5) has $\le$ where the paper has $\ge$. The paper suggests
-# > $\varrho = 0.01$. That would leave an elite of two or three points out of 200, so we take 0.1.
-# > Our level is the $\lceil \varrho N \rceil$-th best value, which can be one place from (4).
+# > **Comment.** We call the points that reach the level the **elite**. Equation (5) is their
+# > maximum likelihood fit, as for the coins. For a normal density, that is their mean and
+# > deviation. Smoothing keeps one lucky sample from deciding everything.
+#
+# > **Reading.** We minimise, so our (5) has $\le$ in place of $\ge$. With $\varrho = 0.01$ the
+# > elite would be two or three points out of 200, so we take 0.1. Our level is the
+# > $\lceil \varrho N \rceil$-th best value, which can be one place from (4). As printed, step 5
+# > would always stop at pass 5. We stop when the level has stood still for the last five passes.
 
 # %%
 show(cem.elite_level, cem.smooth, cem.cross_entropy)
@@ -188,21 +198,32 @@ print("final mean:", iterations[-1].mean.round(3))
 #
 # ## Algorithm 3: an elite for several objectives
 #
-# **Paper.** With two objectives, "the best tenth" has no meaning. Instead a point's **rank** is the
-# number of points that dominate it, and the **Elite** is every point of rank at most $\rho_E$.
-# (This threshold is a count, and has nothing to do with the share $\varrho$.) With $\rho_E = 0$
-# only the non-dominated points stay; with 2, near misses stay as well.
+# With two objectives, "the best tenth" has no meaning, so the elite must be chosen by dominance.
+#
+# **Paper.** Algorithm 3 gives each point a **rank**, and the **Elite** is every point of rank at
+# most a threshold $\rho_E$. The text says that $\rho_E = 0$ stands for the best Pareto set and
+# $\rho_E = 1$ for the second best. The steps are for minimising.
 #
 # - **Steps 1–3.** Sort the points by the first objective, worst first.
-# - **Steps 4–7.** For each point, go through the others. Add 1 to its rank for each that is no
-#   worse in the second objective.
-# - **Step 8.** Stop counting once the rank is too high for the Elite.
-# - **Steps 9–11.** Do that for every point.
-# - **Step 12.** Return the points of rank at most $\rho_E$.
+# - **Steps 4–7.** Take a point, and go down the list from its second row. Add 1 to the point's rank
+#   for each row that is no worse in the next objective.
+# - **Step 8.** Stop going down when the rank reaches $\rho_E$, or the list ends.
+# - **Steps 9–10.** Do the same for each further point but the last.
+# - **Step 11.** Move on to the next objective.
+# - **Step 12.** If more than two objectives are left, counting that one, go back to step 3 and sort
+#   by it. Otherwise return the points of rank at most $\rho_E$.
 #
-# > **Reading.** The second objective breaks ties in the sort. Only later points can then dominate a
-# > point, so we look only at those. A copy of a point does not dominate it. As printed, the count
-# > stops *at* $\rho_E$, which would keep every point; we stop above it.
+# > **Comment.** As printed, these steps give wrong ranks. They also count the rows above a point,
+# > which are worse in the first objective, and even the point itself. With $\rho_E = 0$ they would
+# > drop train B, which nothing dominates, because the dearer train E is quicker. And since the
+# > count stops at $\rho_E$, a threshold of 1 or 2 would drop no point at all. With two or three
+# > objectives step 12 never goes back, so a third objective is never looked at.
+#
+# > **Reading.** A point's rank is the number of points that dominate it. So $\rho_E = 0$ keeps the
+# > non-dominated points, and $\rho_E = 2$ keeps near misses as well. (This threshold has nothing to
+# > do with the share $\varrho$.) The second objective breaks ties in the sort. Only later rows can
+# > then dominate a point, so we look only at those. A copy of a point does not dominate it. We stop
+# > counting above $\rho_E$, and need no steps 11 and 12 to go back.
 
 # %%
 show(ranking.count_dominators)
@@ -216,11 +237,15 @@ dict(zip("ABCDEF", ranks.tolist(), strict=True))
 #
 # ## Histograms in place of one density
 #
-# **Paper.** One normal density would shrink to one point, and we want a whole front. So MOO CEM
-# (multi-objective optimisation by the cross-entropy method) describes each variable by a
-# **histogram** of the Elite's values, with $r + 2$ bins that it calls **classes**. Each class has a
-# **frequency**: the number of new values to draw in it. With probability $p_h$ a histogram is
-# **inverted**, so that the search also looks where the Elite is not.
+# One normal density would shrink to one point, and we want a whole front.
+#
+# **Paper.** MOO CEM (multi-objective optimisation using the cross-entropy method) describes each
+# variable by a **histogram** that is formed from the Elite, with $r + 2$ bins that it calls
+# **classes**. Each class has a **frequency**: the number of new values to draw in it. With
+# probability $p_h$, a histogram's counts are **inverted**.
+#
+# > **Comment.** The paper gives no reason for inverting. Its effect is that the search also looks
+# > where the Elite is not.
 #
 # > **Reading.** For each variable, $r$ inner classes of equal width span the Elite, from its least
 # > value to its greatest. A class includes its lower edge, and the last inner one its upper edge
@@ -260,13 +285,15 @@ print("frequencies: ", histogram.frequencies(formed.counts, 200)[0])
 # gaps.*
 #
 # **Paper.** Inside a class, the new values come from a **truncated normal**: a normal density that
-# is cut off at the class's edges. A variable's values are appended class after class, from the
-# lowest up, into one column. The $D$ columns side by side are the sample, and each row is a point.
+# is cut off at the class's edges. Its parameters are generated for the class, within the class's
+# range. A variable's values are appended class after class into one vector, and the objectives are
+# computed from the $D$ vectors.
 #
 # > **Reading.** A class's normal has a mean that is drawn uniformly in the class, and the class's
-# > width as its deviation. The columns are not shuffled, so the first rows get every variable's
-# > lowest values. That suits some problems and not others, and only so do we come near the paper's
-# > results with many variables; see [notebook 6](06_limits.ipynb).
+# > width as its deviation. The vectors stand side by side as columns, and each row is a point. The
+# > columns are not shuffled, so the first rows get every variable's lowest values. That suits some
+# > problems and not others, and only so do we come near the paper's results with many variables;
+# > see [notebook 6](06_limits.ipynb).
 #
 # The branch for `"beta"` is the next notebook's subject.
 
@@ -279,21 +306,31 @@ show(sampling.truncated_normal, sampling.draw)
 # **Paper.** An inner loop samples and ranks. An **outer loop**, counted by $k$, restarts it.
 #
 # - **Step 1.** Start with an empty Elite, and $k = 1$.
-# - **Steps 2–3.** Evaluate an opening sample, and set up each variable's histogram.
-# - **Steps 4–13, 15–16.** For each variable and each class, draw as many values as its frequency.
-# - **Step 14.** Invert each variable's histogram with probability $p_h$; we do this first.
+# - **Steps 2–3.** Empty each variable's vector, compute initial objective values, and set up each
+#   variable's histogram.
+# - **Steps 4–12.** For a variable, go through its classes. For each, generate parameters, and draw
+#   as many values as its frequency.
+# - **Step 13.** Do that again until a counter has passed all the classes.
+# - **Step 14.** Invert that variable's counts with probability $p_h$.
+# - **Steps 15–16.** Do the same for the other variables.
 # - **Step 17.** Evaluate the $N$ new points.
 # - **Step 18.** Rank with $\rho_E = 2$, to get the new Elite.
 # - **Step 19.** Form new histograms from the Elite.
-# - **Steps 20–21.** Take each variable's mean and deviation $\sigma$ over the Elite; smooth them by
-#   (6).
-# - **Step 22.** Go back to step 4, unless the deviations are under a threshold $\epsilon_c$ or the
-#   evaluations are used up.
-# - **Step 23.** Prune the Elite to $\rho_E = 1$.
-# - **Steps 24–25.** Add 1 to $k$, and go back to step 2 while there are loops left.
-# - **Step 26.** Prune to $\rho_E = 0$. That is the result.
+# - **Steps 20–21.** Compute each variable's parameters from the Elite, and smooth them by (6).
+# - **Step 22.** Go back to step 4 if every variable's deviation $\sigma$ is above a threshold
+#   $\epsilon_c$, *or* if evaluations are left.
+# - **Step 23.** Rank the Elite with $\rho_E = 1$.
+# - **Steps 24–25.** Add 1 to $k$, and go back to step 2 while $k$ is below the number of loops
+#   allowed.
+# - **Step 26.** Rank the Elite with $\rho_E = 0$. That is the result.
 #
-# > **Reading.** The paper gives $N = 200$ and no other number. We take ten outer loops, $r = k$,
+# > **Reading.** Three steps need repair. Step 13 repeats a loop that is already complete, so we go
+# > through the classes once. Step 14 comes after the draw, where it would change nothing, so we
+# > invert before the draw. Step 22 would never stop early, and could overrun the budget. So we go
+# > back only if evaluations are left *and* some $\sigma$ is above $\epsilon_c$. The parameters of
+# > step 20 are each variable's mean and $\sigma$ over the Elite.
+# >
+# > The paper gives $N = 200$, but not the other settings. We take ten outer loops, $r = k$,
 # > $\omega = 0.7$ and $\epsilon_c = 10^{-5}$. The **budget** is the number of evaluations allowed,
 # > and loop $k$ ends with the first sample that brings the total to $k$ tenths of it.
 # > ([Notebook 5](05_enhanced.ipynb) gives the rule for small budgets.) The opening sample is $N$

@@ -31,12 +31,12 @@ import numpy as np
 
 import mocem
 from mocem.paper import sampling
-from mocem.study.evidence import claims, tables
+from mocem.study.evidence import claims, control, side_by_side, tables
 from mocem.study.report import paper_figures, style
 from mocem.study.runs import plans
 from mocem.study.runs.runner import Study
 from mocem.teaching import idea_pictures, step_pictures
-from mocem.teaching.display import caption, claims_in_words, show, table
+from mocem.teaching.display import caption, claims_table, paper_table, show, table
 from mocem.teaching.exercises import check, reveal
 from mocem.teaching.slider import slider
 
@@ -46,10 +46,11 @@ rng = np.random.default_rng(2)
 # %% [markdown]
 # ## One family, many shapes
 #
-# **Paper.** A normal density has one shape, and the best values of a variable may have any. A
-# **beta density** lives on $[0, 1]$ and is proportional to $x^{\alpha - 1} (1 - x)^{\beta - 1}$, so
-# two numbers give it many shapes. If $X$ has it, $a + X (b - a)$ has the same shape on a class from
-# $a$ to $b$.
+# A **beta density** lives on $[0, 1]$ and is proportional to $x^{\alpha - 1} (1 - x)^{\beta - 1}$.
+#
+# **Paper.** The authors expect a more flexible density to describe a variable's best values better
+# than a truncated normal does. The beta takes many shapes with only two parameters. If $X$ has a
+# beta density, $a + X (b - a)$ has the same shape on the range from $a$ to $b$.
 
 # %%
 paper_figures.beta_densities()
@@ -69,21 +70,23 @@ slider("α", alphas, lambda alpha: step_pictures.beta_shape(alpha, beta=3), star
 # **Paper.** These steps take the place of the truncated normal in Algorithm 2, for one class of one
 # variable.
 #
-# - **Step 1.** Find the Elite's values in the class, and scale the class to $[0, 1]$.
+# - **Step 1.** Find the Elite's values in the class.
 # - **Steps 2–4.** If there are fewer than two different values, take $\alpha = \beta = 1$: the
 #   uniform density.
-# - **Steps 5–7.** Otherwise fit $\alpha$ and $\beta$ to the values.
-# - **Step 8.** Draw as many values as the class's frequency, and scale them back to the class.
+# - **Steps 5–7.** Otherwise scale the class to $[0, 1]$, and fit $\alpha$ and $\beta$ to the
+#   values.
+# - **Step 8.** Draw as many values as the class's frequency from a beta, within the class.
 # - **Step 9.** Append them to the variable's column.
 #
 # > **Reading.** The paper does not say how to fit. Let the scaled values have the mean $m$ and the
 # > variance $s^2$, dividing by their number. We take the one beta that has the same two moments,
 # > given below. No beta has them if the values lie only on the two edges, where $\nu = 0$; then too
-# > we take the uniform density. The fit is made afresh for each sample.
+# > we take the uniform density. The fit is made afresh for each sample. Step 8 writes
+# > $\alpha$ and $\beta$ with no index for the class; we take the class's own.
 #
 # $$\alpha = m \nu, \qquad \beta = (1 - m) \nu, \qquad \nu = \frac{m (1 - m)}{s^2} - 1$$
 #
-# `form_histogram` and `draw` in notebook 1 do steps 1, 8 and 9. This is the rest:
+# `form_histogram` and `draw` in notebook 1 do the scaling, and steps 1, 8 and 9. This is the rest:
 
 # %%
 show(sampling.fit_beta)
@@ -107,22 +110,25 @@ step_pictures.samplers_in_a_class([0.01, 0.02, 0.04, 0.05, 0.09, 0.14, 0.3], rng
 # *The original sampler goes on filling the whole class. The beta follows the crowd.*
 #
 # > **Comment.** Two things changed at once: the family of densities, and whether it is fitted at
-# > all. [Notebook 5](05_enhanced.ipynb) tries a fitted normal too.
+# > all. [Notebook 9](09_audit.ipynb) tries a fitted normal too.
 #
 # ## Algorithm 5: when to stop
 #
 # **Paper.** These steps take the place of the early stop of Algorithm 2, its steps 20 to 22.
 #
-# - **Step 1.** Fit one $\alpha$ and one $\beta$ per variable, to the whole Elite.
+# - **Step 1.** Compute one $\alpha$ and one $\beta$ per variable from the Elite.
 # - **Step 2.** Smooth them by equation (6).
 # - **Step 3.** Find how much each has changed since the last sample.
-# - **Step 4.** Draw the next sample, unless the changes are within the threshold $\epsilon_c$ or
-#   the evaluations are used up.
+# - **Step 4.** Draw the next sample if all the changes exceed the threshold $\epsilon_c$, *or* if
+#   evaluations are left.
 #
-# > **Reading.** For this fit, the variable's bounds are scaled to $[0, 1]$. Each outer loop starts
-# > from the unsmoothed fit after its opening sample. It ends early only if *every* smoothed
-# > parameter changes by at most $\epsilon_c$, either way. That also happens if the loop's second
-# > sample leaves the Elite as it was. These parameters are never drawn from.
+# > **Reading.** Step 4 needs the same repair as step 22 of Algorithm 2: we go on only if
+# > evaluations are left *and* some change exceeds $\epsilon_c$. So a loop ends early only if every
+# > smoothed parameter has settled. That also happens if the loop's second sample leaves the Elite
+# > as it was.
+# >
+# > For the fit of step 1, the variable's bounds are scaled to $[0, 1]$. Each outer loop starts from
+# > the unsmoothed fit after its opening sample. These parameters are never drawn from.
 
 # %%
 show(sampling.elite_parameters, sampling.has_settled)
@@ -130,12 +136,14 @@ show(sampling.elite_parameters, sampling.has_settled)
 # %% [markdown]
 # ## How to measure a front
 #
-# **Paper.** The **hyperarea** is the area that a set of points dominates, up to a fixed reference
-# point that is worse than all of the true front. Larger is better. It is **Pareto compliant**: a
-# set that dominates another never scores worse. The **epsilon indicator** is too, and serves for
-# Tables 3 and 4. The paper also records the run time, and the size of the final set.
+# **Paper.** Fronts are scored by their **hyperarea**, which needs a reference point beyond the
+# worst objective values, and is compared with the true front's. Larger is better. It is **Pareto
+# compliant**: a set that dominates another never scores worse. The **epsilon indicator** is too,
+# and serves for Tables 3 and 4. The paper also records the run time, and the size of the final set.
 #
-# > **Reading.** The paper defines no epsilon, so we take the usual one: the least amount that,
+# > **Reading.** The hyperarea of a set is the area that it dominates, up to the reference point.
+# >
+# > The paper defines no epsilon, so we take the usual one: the least amount that,
 # > taken off every objective of every point, makes them dominate the whole true front. It is in the
 # > objectives' own units, and smaller is better. The paper gives no reference points either; the
 # > [appendix](appendix_problems.ipynb) has ours.
@@ -153,19 +161,22 @@ idea_pictures.two_measures(five, np.column_stack([along, 8 / along]), reference=
 # ## The experiment: Table 1
 #
 # **Paper.** Both methods run 500 times on each of [eight problems](appendix_problems.ipynb), with
-# 200 points per sample and 15,000 evaluations. The MOP problems have one to three variables, and
-# the ZDT problems have 30.
+# 200 points per sample. Beta gets up to 15,000 evaluations. The MOP problems have few variables,
+# and the ZDT problems have 30.
 #
-# Our tables have three sources, always in this order: what the **paper** prints; the **stored**
-# study of 500 runs that ships with mocem; and **this run**, which is made now, with other seeds.
+# > **Reading.** The original gets the same budget.
+#
+# > **Comment.** Our tables have four sources. **Paper** is the number as printed. **Stored** is our
+# > study of 500 runs, which ships with mocem, with half its 95% interval. **This run** is made now,
+# > with other seeds. **Uniform** is a control that the paper lacks: 500 stored runs that spend the
+# > same budget on uniform random points, and keep the non-dominated ones.
 
 # %% tags=["nbval-ignore-output"]
 table1 = tables.results_table(study, 1)
-table(tables.beside(table1, "share"))
-caption("Table 1")
+paper_table(table1, 1)
 
 # %% tags=["nbval-ignore-output"]
-print(tables.agreement(study, plans.TABLE_1))
+print(tables.agreement(study, plans.TABLE_1 + plans.CONTROL_1))
 
 # %% [markdown]
 # > **Comment.** Most MOP rows are near the paper's. On the ZDT problems most of ours are far
@@ -175,16 +186,25 @@ print(tables.agreement(study, plans.TABLE_1))
 # > MOP1 is all or nothing. A run either finds the tiny Pareto set or closes in beside it, so its
 # > mean is roughly a success rate. A steep beta can pile the whole Elite on one value, so it fails
 # > there more often than the original, for us as in the paper.
+# >
+# > The paper's two methods have sets of nearly one size, except on MOP1. Our beta's sets are
+# > several times larger on most problems. This is the plainest sign that the authors' sampler
+# > differs from ours.
 #
-# The rest of Table 1 is the size of the final set, and the run time.
+# ## Is it better than blind sampling?
+#
+# A share of 0.95 sounds good, but an easy problem may give it to any method. So we compare each
+# method with the control. The **yardstick** in the last column is the share from which we call a
+# front good. It is the paper's own: the lowest share that it accepts in its Table 3, less 0.01.
 
-# %% tags=["nbval-ignore-output"]
-table(tables.beside(table1, "size", "seconds"))
+# %%
+print(f"The yardstick is a share of {control.yardstick():.3f}.")
+table(control.comparison(plans.TABLE_1))
 
 # %% [markdown]
-# > **Comment.** The paper's two methods have sets of nearly one size, except on MOP1. Our beta's
-# > sets are several times larger on most problems. This is the plainest sign that the authors'
-# > sampler differs from ours.
+# > **Comment.** Here the search earns its keep. Both methods beat blind sampling on all eight
+# > problems, and on MOP1, ZDT1 and ZDT3 blind sampling finds next to nothing. MOP3 and MOP6 are
+# > easy: random points alone pass the yardstick there, so a high share on those two says little.
 #
 # ## Is the difference real? Table 2
 #
@@ -194,34 +214,25 @@ table(tables.beside(table1, "size", "seconds"))
 # > **Reading.** We use Welch's test, which allows the two variances to differ.
 #
 # > **Comment.** With 500 runs a trivial difference can be significant, and 24 tests invite a false
-# > alarm. So we add two columns. **A** is the chance that a beta run beats a run of the original,
-# > where 0.5 means no effect. **Holm p** is from the Mann-Whitney test, which compares the runs by
-# > their order and not their means, and is enlarged to allow for 24 tests. It is two-sided, so a
-# > tiny p with A under 0.5 means that beta is clearly *worse*.
-#
-# Here is the hyperarea.
+# > alarm. So we add two columns. The first is the chance that a beta run beats a run of the
+# > original, where 0.5 means no effect. **Holm p** is from the Mann-Whitney test, which compares
+# > the runs by their order and not their means, and is enlarged to allow for 24 tests. It is
+# > two-sided, so a tiny p with a chance under 0.5 means that beta is clearly *worse*.
 
 # %% tags=["nbval-ignore-output"]
-table2 = tables.tests_table(study).set_index(["measure", "problem"]).loc["hyperarea"]
-headings = {
-    "paper_t": "paper: t",
-    "paper_outcome": "paper: outcome",
-    "stored_t": "stored: t",
-    "stored_outcome": "stored: outcome",
-    "stored_A": "stored: A",
-    "stored_holm_p": "stored: Holm p",
-    "this_run_t": "this run: t",
-}
-table(table2[list(headings)].rename(columns=headings))
+table(side_by_side.t_tests(tables.tests_table(study)))
 caption("Table 2")
 
 # %% [markdown]
 # ## Figures 2 to 4
 #
-# **Paper.** Each figure pools all the runs and keeps the non-dominated points.
+# **Paper.** Each figure shows the two methods' Pareto sets, worked out anew after all 500 runs,
+# with the true one.
 #
-# > **Comment.** That flatters both methods, since one good run hides any number of bad ones. So
-# > below each of the paper's pictures we show what a single run achieves.
+# > **Reading.** We take that to mean the non-dominated points of the 500 runs **pooled**.
+#
+# > **Comment.** Pooling flatters both methods, since one good run hides any number of bad ones. So
+# > below the pooled fronts we show what a single run achieves.
 
 # %% tags=["nbval-ignore-output"]
 for number in 2, 3, 4:
@@ -231,11 +242,13 @@ for number in 2, 3, 4:
 # %% [markdown]
 # ## What the paper concludes
 #
-# Each claim has one test, which runs first on the paper's own tables. If they fail it, the claim is
-# an **erratum**. Otherwise the stored study decides.
+# The paper's **conclusion** comes first, and then the **observations** that support it. Each has
+# one test, which runs first on the paper's own tables. If they fail it, the claim is an
+# **erratum**. Otherwise our stored study decides. A **run time** of ours measures our code and not
+# the authors', so it is reported and not judged.
 
 # %%
-claims_in_words(claims.claims().query("where == 'Section 4.2'"))
+claims_table(claims.claims().query("topic == 'beta sampling'"))
 
 # %% [markdown]
 # ## What we learned
@@ -244,7 +257,8 @@ claims_in_words(claims.claims().query("where == 'Section 4.2'"))
 # - That helps on the ZDT problems, as the paper says, though by far less than it reports for ZDT2
 #   and ZDT3. It also helps a little on MOP3 and MOP4, where the paper finds no gain. It hurts on
 #   MOP1, where closing in early is fatal.
-# - Beta is not faster here. It has more to compute, and keeps a larger Elite.
+# - Both methods beat blind sampling on every problem of Table 1.
+# - In our code beta is not the faster. It has more to compute, and keeps a larger Elite.
 # - Keep one fact for [notebook 6](06_limits.ipynb): on ZDT, 29 of the 30 variables are best at
 #   exactly 0.
 #

@@ -34,12 +34,12 @@ from scipy.optimize import LinearConstraint
 import mocem
 from mocem.paper import penalty
 from mocem.points import to_unit_range
-from mocem.study.evidence import claims, stored, tables
+from mocem.study.evidence import claims, control, stored, tables
 from mocem.study.report import paper_figures
 from mocem.study.runs import plans
 from mocem.study.runs.runner import Study
 from mocem.teaching import step_pictures
-from mocem.teaching.display import caption, claims_in_words, show, table
+from mocem.teaching.display import caption, claims_table, paper_table, show, table
 from mocem.teaching.exercises import check, reveal
 from mocem.teaching.slider import slider
 
@@ -50,13 +50,13 @@ rng = np.random.default_rng(3)
 # ## Four points, by hand
 #
 # **Paper.** The simple way is to **discard** every point that breaks a constraint, but that can
-# leave too few to learn from. Other ways repair such points, or rank them apart. The paper takes a
-# **penalty**, that of Woldesenbet, Tessema and Yen (2007): a point's objectives are made worse by
-# how far it is from **feasible**, from meeting every constraint.
+# leave too few to learn from. Other ways repair such points, or keep objectives and constraints
+# apart. The paper takes a **penalty**, that of Woldesenbet, Tessema and Yen (2007): a point's
+# objectives are made worse by how far it is from **feasible**, from meeting every constraint.
 #
-# Here are four points with two objectives and two constraints. The **violation** $c_j$ says by how
-# much a point breaks constraint $j$. A and B are feasible. C breaks one constraint, and D, which
-# has the best objectives, breaks both.
+# > **Comment.** We will work it out for four points with two objectives and two constraints. The
+# > **violation** $c_j$ says by how much a point breaks constraint $j$. A and B are feasible. C
+# > breaks one constraint, and D, which has the best objectives, breaks both.
 
 # %%
 f = np.array([[0.0, 10], [10, 0], [3, 0], [0, 0]])
@@ -69,9 +69,9 @@ table(pd.DataFrame(np.hstack([f, violations]), list("ABCD"), headings))
 #
 # $$r_f = \frac{\text{number of feasible points}}{\text{number of points}} \tag{9}$$
 #
-# The second is each point's overall violation. Constraints come in different units, so each is
-# divided by its largest violation before the $m$ of them are averaged. For C that gives
-# $(4/5 + 0/2) / 2 = 0.4$.
+# The second is each point's overall violation. Each of the $m$ violations is divided by the largest
+# that is possible, and then they are averaged. The paper prints $c_j = \max(0, g_j)$ for an
+# inequality, and $c_j = \max(0, h_l - \delta)$ for an equality, with a tolerance $\delta$.
 #
 # $$v(x) = \frac{1}{m} \sum_{j=1}^{m} \frac{c_j(x)}{c_j^{\max}} \tag{10}$$
 #
@@ -79,12 +79,14 @@ table(pd.DataFrame(np.hstack([f, violations]), list("ABCD"), headings))
 #
 # $$\tilde f_i(x) = \frac{f_i(x) - f_i^{\min}}{f_i^{\max} - f_i^{\min}} \tag{11}$$
 #
-# > **Reading.** For an inequality $g_j(x) \ge 0$, the violation is $c_j = \max(0, -g_j)$. For an
-# > equality it is $\max(0, \lvert h_l \rvert - \delta)$, with a tolerance $\delta = 0.001$. The
-# > paper prints these without the minus sign and the bars.
+# > **Reading.** Equation (2) makes $g_j \ge 0$ feasible, so the violation must be $\max(0, -g_j)$.
+# > For an equality we take $\max(0, \lvert h_l \rvert - \delta)$, with $\delta = 0.001$.
 # >
 # > The share, the minima and the maxima are taken over all the points that are being ranked,
 # > feasible or not, and anew at each ranking. A fraction with 0 below the line counts as 0.
+#
+# > **Comment.** Dividing by the largest violation lets constraints in different units be averaged.
+# > For C, (10) gives $(4/5 + 0/2) / 2 = 0.4$.
 
 # %%
 show(penalty.mean_violation)
@@ -103,7 +105,7 @@ show(penalty.mean_violation)
 #
 # - **Steps 1–6.** If no point is feasible, every distance is the point's violation.
 # - **Steps 7–10.** Otherwise scale each objective by (11).
-# - **Steps 11–14.** Join it with the violation, as the two sides of a right angle.
+# - **Steps 11–14.** Combine it with the violation by (8).
 #
 # **Algorithm 7** is the penalty.
 #
@@ -115,14 +117,16 @@ show(penalty.mean_violation)
 # \tilde f_i(x) & \text{otherwise} \end{cases}$$
 #
 # - **Steps 1–2.** Go through every objective of every point.
-# - **Steps 3–7.** Find $X$, which punishes the violation.
-# - **Steps 8–12.** Find $Y$, which punishes an infeasible point's poor objectives.
+# - **Steps 3–7.** Find $X$.
+# - **Steps 8–12.** Find $Y$.
 # - **Steps 13–15.** Weigh the two by (12).
 #
-# > **Comment.** A feasible point keeps its scaled objectives. If nothing is feasible, $F_i = v$ and
-# > only the violation counts. While feasible points are few, $X$ pushes the search towards them;
-# > once they are many, $Y$ keeps only those infeasible points that are very good. The weights move
-# > with $r_f$, which is why the penalty is called dynamic, and there is none to tune.
+# > **Comment.** $X$ punishes the violation, and $Y$ an infeasible point's poor objectives; the
+# > paper's text has the two the other way round. A feasible point keeps its scaled objectives. If
+# > nothing is feasible, $F_i = v$ and only the violation counts. While feasible points are few, $X$
+# > pushes the search towards them; once they are many, $Y$ keeps only those infeasible points that
+# > are very good. The weights move with $r_f$, which is why the penalty is called dynamic, and
+# > there is none to tune.
 
 # %%
 show(penalty.distance, penalty.adaptive_penalty)
@@ -130,9 +134,9 @@ show(penalty.distance, penalty.adaptive_penalty)
 # %% [markdown]
 # ## Algorithm 8: the penalty in the loop
 #
-# **Paper.** The loop of Algorithm 2 changes only where it ranks.
+# **Paper.** These steps replace the evaluation and the three rankings of Algorithm 2.
 #
-# - **Steps 1–5.** Compute $d$, $p$ and then $F$ for every point.
+# - **Steps 1–5.** For each constraint, compute $d$, $p$ and then $F$ for every point.
 # - **Step 6.** Rank on $F$ with $\rho_E = 2$, to get the new Elite.
 # - **Step 7.** Form the histograms, and draw again until the inner loop ends.
 # - **Step 8.** At its end, prune on $F$ with $\rho_E = 1$.
@@ -174,16 +178,17 @@ slider("feasible share", shares, lambda share: step_pictures.penalty_at_work(clo
 #
 # ## The experiment: Table 3 and Figure 5
 #
-# **Paper.** Beta sampling with this penalty, which we call `"constraint"`, gets 30,000 evaluations
+# Our name for the method of this notebook is `"constraint"`.
+#
+# **Paper.** Beta sampling with this penalty is MOO CEM-Constraint. It gets up to 30,000 evaluations
 # on [three problems](appendix_problems.ipynb).
 
 # %% tags=["nbval-ignore-output"]
 table3 = tables.results_table(study, 3)
-table(tables.beside(table3, "share", "epsilon", "size", "seconds"))
-caption("Table 3")
+paper_table(table3, 3)
 
 # %% tags=["nbval-ignore-output"]
-print(tables.agreement(study, plans.TABLE_3))
+print(tables.agreement(study, plans.TABLE_3 + plans.CONTROL_3))
 
 # %% tags=["nbval-ignore-output"]
 paper_figures.pooled_fronts(study, 5)
@@ -196,19 +201,38 @@ caption("Figure 5")
 # number.
 
 # %% tags=["nbval-ignore-output"]
-table(tables.beside(table3, "epsilon_pooled", "epsilon_swapped"))
+of_the_method = table3.query("method == 'constraint'")
+table(tables.beside(of_the_method, "epsilon_pooled", "epsilon_swapped"))
 
 # %% [markdown]
 # > **Comment.** No one definition gives all three of its numbers. On MOP-C2, single runs miss the
 # > steep part of the front at small $f_1$, as the paper itself notes, and no front without that
 # > part can have an epsilon as small as the one that it prints.
 #
+# ## Is it better than blind sampling?
+#
+# Table 3 has no second method, so it cannot show whether its shares are hard to reach. The control
+# of [notebook 2](02_beta.ipynb) can. It draws 30,000 uniform points, and keeps the feasible ones
+# that are non-dominated.
+
+# %%
+table(control.comparison(plans.TABLE_3))
+
+# %% [markdown]
+# > **Comment.** On MOP-C4 blind sampling beats the method, and also the share that the paper
+# > prints. On MOP-C1 both are all but perfect, and blind sampling is a hair ahead. These problems
+# > have two variables and small boxes, so 30,000 random points cover them finely. Only MOP-C2, with
+# > six variables, shows that the search does anything. So the paper is right that its fronts are
+# > good, but two of its three problems are no evidence for its method.
+#
 # ## Discard against penalty
 #
-# **Paper.** Discarding gave poor fronts and needed long runs. No numbers are printed.
+# **Paper.** Discarding found the Pareto set of some problems, but it needed many iterations and a
+# larger population. It took long, and its sets were insufficient. No numbers are printed.
 #
-# Here are both at the same budget, as mean shares of the true hyperarea. The stored means are of
-# 500 runs with the penalty and 50 with discarding; a few live runs cannot tell them apart.
+# > **Comment.** Here are both at the same budget, as mean shares of the true hyperarea. The stored
+# > means are of 500 runs with the penalty and 50 with discarding; a few live runs cannot tell them
+# > apart.
 
 
 # %% tags=["nbval-ignore-output"]
@@ -225,18 +249,19 @@ table(pd.concat({"stored": mean_shares(kept), "this run": mean_shares(live)}, ax
 # %% [markdown]
 # ## What the paper concludes
 #
-# Some claims call a front "good" or "close". Our **yardstick** for that is the paper's own. It is
-# content with all of Table 3, where its least share is 0.849, on MOP-C2. We ask for that, less
-# 0.01.
+# The tests and the yardstick for "good" are as in [notebook 2](02_beta.ipynb). A **conjecture** is
+# something that the authors offer as a guess. We test it too, and say whether our runs support it.
 
 # %%
-claims_in_words(claims.claims().query("where == 'Section 4.3'"))
+claims_table(claims.claims().query("topic == 'constraints'"))
 
 # %% [markdown]
 # ## What we learned
 #
 # - The penalty ranks near misses alongside feasible points, with no weight to choose.
 # - The paper's hyperareas are near ours; its epsilons depend on a definition that it does not give.
+# - Its conclusion holds as worded. But blind sampling does as well on MOP-C1 and better on MOP-C4,
+#   so only MOP-C2 is evidence for the method.
 # - Its case against discarding holds only in part. The penalty wins on MOP-C2 and loses on MOP-C4,
 #   and on MOP-C1 there is nothing left to gain. On all three, a uniform sample of 200 already holds
 #   some feasible points. Exercise 3.3 shows a case where the penalty is needed.

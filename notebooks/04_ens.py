@@ -32,13 +32,13 @@ import numpy as np
 
 import mocem
 from mocem.paper import ranking
-from mocem.study.evidence import claims, stored, tables
+from mocem.study.evidence import claims, control, side_by_side, stored, tables
 from mocem.study.report import paper_figures
 from mocem.study.rivals import speed
 from mocem.study.runs import plans
 from mocem.study.runs.runner import Study
 from mocem.teaching import step_pictures
-from mocem.teaching.display import caption, claims_in_words, show, table
+from mocem.teaching.display import caption, claims_table, paper_table, show, table
 from mocem.teaching.exercises import check, reveal
 from mocem.teaching.slider import slider
 
@@ -60,9 +60,11 @@ slider("fronts peeled", range(9), lambda count: step_pictures.peeling(cloud, cou
 #
 # ## Algorithms 9 and 10
 #
-# **Paper.** Peeling compares the same pairs again and again. ENS sorts the points first, after
-# which a point can be dominated only by points before it. So each point can be placed at once and
-# for good.
+# Peeling compares the same pairs again and again. ENS sorts the points first, after which a point
+# can be dominated only by points before it. So each point can be placed at once and for good.
+#
+# **Paper.** The authors choose ENS because it is reported to be faster than other non-dominated
+# sorts when there are fewer than five objectives.
 #
 # **Algorithm 9** is the sort.
 #
@@ -78,12 +80,13 @@ slider("fronts peeled", range(9), lambda count: step_pictures.peeling(cloud, cou
 # - **Steps 7–9.** If none dominates it, it belongs here.
 # - **Steps 10–17.** Otherwise try the next front. If there is none, it opens a new one.
 #
-# There is also a binary search, which the paper sets aside as slower beyond two objectives;
-# [notebook 7](07_open_questions.ipynb) tries it.
+# Algorithm 9 may also use a binary search. The paper sets it aside, because ENS's authors found it
+# slower with more than two objectives.
 #
 # > **Reading.** Later objectives break ties in step 4, or a point could come before one that
 # > dominates it. We count fronts from 0, so that the Elite for a threshold $\rho_E$ is the fronts 0
 # > to $\rho_E$. Copies of a point share a front.
+# > [Notebook 7](07_open_questions.ipynb) tries the binary search.
 
 # %%
 show(ranking.efficient_sort, ranking.sequential_search)
@@ -119,8 +122,8 @@ ranks = ranking.efficient_sort(six, reporting_search)
 #
 # ## Fronts are not counts
 #
-# **Paper.** ENS takes the place of Algorithm 3 at all three rankings of the loop, with the same
-# thresholds.
+# **Paper.** ENS takes the place of Algorithm 3 at the three rankings of the loop, which the text
+# numbers one step too low. Algorithm 11 gives them the same thresholds as before.
 #
 # > **Comment.** But "at most two dominators" and "in the first three fronts" are different sets. A
 # > point in front 1 may have any number of dominators.
@@ -144,26 +147,29 @@ print("The same result:", np.array_equal(fast.x, printed.x))
 # %% [markdown]
 # ## The experiment: Table 4 and Figure 6
 #
-# **Paper.** Beta sampling, the penalty and ENS together are MOO CEM-ENS, which we call
-# `"enhanced"`. It gets 30,000 evaluations on [three problems](appendix_problems.ipynb), of which
-# MOP-C3 also has constraints. The measure is epsilon, because **hypervolume**, the hyperarea in
-# three dimensions, was too costly.
+# Our name for the method of this notebook is `"enhanced"`.
+#
+# **Paper.** Beta sampling, the penalty and ENS together are MOO CEM-ENS. It gets up to 30,000
+# evaluations on [three problems](appendix_problems.ipynb), of which MOP-C3 also has constraints.
+# The measure is epsilon, because **hypervolume**, the hyperarea in three dimensions, was too hard
+# to compute.
+#
+# > **Comment.** Hypervolume is cheap with today's libraries, so we add its share of the true
+# > front's.
 
 # %% tags=["nbval-ignore-output"]
 table4 = tables.results_table(study, 4)
-table(tables.beside(table4, "epsilon", "epsilon_pooled", "size", "seconds"))
-caption("Table 4")
+paper_table(table4, 4)
 
 # %% tags=["nbval-ignore-output"]
-print(tables.agreement(study, plans.TABLE_4))
+print(tables.agreement(study, plans.TABLE_4 + plans.CONTROL_4))
 
 # %% [markdown]
-# > **Comment.** Hypervolume is cheap with today's libraries, so we add its share of the true
-# > front's. We also add **IGD+**, the mean distance from a point of the true front to the region
-# > that we dominate. Epsilon reports the worst miss, and IGD+ the average one.
+# We also add **IGD+**, the mean distance from a point of the true front to the region that we
+# dominate. Epsilon reports the worst miss, and IGD+ the average one.
 
 # %% tags=["nbval-ignore-output"]
-table(tables.beside(table4, "share", "igd_plus").drop(columns="paper"))
+table(side_by_side.one_measure(table4, 4, "igd_plus"))
 
 # %% tags=["nbval-ignore-output"]
 paper_figures.solid_fronts(study)
@@ -178,12 +184,25 @@ slider(
 # %% [markdown]
 # *Move the slider to walk around MOP-C3's stored front. It is a curved sheet, not a solid.*
 #
-# ## What the paper concludes
+# ## Is it better than blind sampling?
 #
-# The yardstick for "close" is that of [notebook 3](03_constraint.ipynb).
+# As in notebooks 2 and 3, the control spends the same budget on uniform random points.
 
 # %%
-claims_in_words(claims.claims().query("where == 'Section 4.4'"))
+table(control.comparison(plans.TABLE_4))
+
+# %% [markdown]
+# > **Comment.** MOP7's optimal points are a speck in a huge box, and there the search is far better
+# > than chance. On MOP-C3 blind sampling beats it, in hypervolume and in epsilon. On MOP5 the
+# > method is only a little ahead, and random points pass the yardstick too. So the fronts are close
+# > to the true ones, as the paper says, but only MOP7 is strong evidence for the method.
+#
+# ## What the paper concludes
+#
+# The tests and the yardstick for "close" are as in [notebook 2](02_beta.ipynb).
+
+# %%
+claims_table(claims.claims().query("topic == 'three objectives'"))
 
 # %% [markdown]
 # ## What we learned
@@ -191,8 +210,9 @@ claims_in_words(claims.claims().query("where == 'Section 4.4'"))
 # - ENS sorts once and then places each point for good. It takes any number of objectives, and saves
 #   most with two.
 # - With the same $\rho_E$, fronts make a larger Elite than counts do.
-# - The method solves all three problems. It is weakest on MOP5, where single runs miss parts of the
-#   front.
+# - The method gets close on all three problems. It is weakest on MOP5, where single runs miss parts
+#   of the front.
+# - Blind sampling does better on MOP-C3, so that row of Table 4 is no evidence for the method.
 #
 # ## Exercises
 #
@@ -276,4 +296,4 @@ print(f"{share_of_pairs(objectives=2):.0%}")
 # </details>
 
 # %% [markdown]
-# Next: [5. The enhanced algorithm, and a verdict on every claim](05_enhanced.ipynb).
+# Next: [5. The enhanced algorithm](05_enhanced.ipynb).

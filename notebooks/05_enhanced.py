@@ -7,13 +7,13 @@
 # ---
 
 # %% [markdown]
-# # 5. The enhanced algorithm, and a verdict on every claim
+# # 5. The enhanced algorithm
 #
-# Algorithm 11 puts the three enhancements together (sections 5 and 6). What does each add? How much
-# of the paper holds, and how much of that survives reading it another way?
+# Algorithm 11 puts the three enhancements together (sections 5 and 6). What does each add, and when
+# is the method worth using?
 #
 # **Goals.** You will be able to write Algorithm 11 yourself, say what each enhancement buys, and
-# tell a result that reproduces from one that rests on a reading.
+# say when to use the method.
 #
 # **Assumes.** Notebooks [1](01_cem.ipynb) to [4](04_ens.ipynb).
 
@@ -25,20 +25,16 @@ scheduler = ""  # the address of a Dask cluster, if you have one
 out = ""  # a folder for the runs, tables and figures; by default a temporary one
 
 # %%
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
-from IPython.display import Markdown
 
 import mocem
 from mocem.paper.moo_cem import best_by_front, enhanced_moo_cem, final_front
-from mocem.study.evidence import claims, readings, stored, tables, verdicts
-from mocem.study.report import style, verdict_charts
+from mocem.study.evidence import conclusions, stored, tables
 from mocem.study.runs import plans
 from mocem.study.runs.runner import Study
 from mocem.teaching import step_pictures
-from mocem.teaching.display import claims_in_words, robustness_in_words, show, table
+from mocem.teaching.display import show, table
 from mocem.teaching.exercises import check, reveal
 
 study = Study(runs, seed, workers, scheduler, out)
@@ -47,7 +43,7 @@ rng = np.random.default_rng(5)
 # %% [markdown]
 # ## Algorithm 11
 #
-# **Paper.** It is Algorithm 2 with three parts exchanged.
+# Here are the four methods of these notebooks, by our names for them.
 #
 # | method | sampler | constraints | ranking |
 # | --- | --- | --- | --- |
@@ -56,23 +52,34 @@ rng = np.random.default_rng(5)
 # | `"constraint"` | beta | penalty | count dominators |
 # | `"enhanced"` | beta | penalty | fronts, by ENS |
 #
-# - **Step 1.** Start with an empty Elite, and $k = 1$.
-# - **Steps 2–3.** Evaluate an opening sample, and set up each variable's histogram.
-# - **Steps 4–19, 21–22.** For each variable and each class, fit a beta and draw from it (Algorithm
-#   4).
-# - **Step 20.** Invert each variable's histogram with probability $p_h$; we do this first.
-# - **Step 23.** Evaluate the $N$ new points.
-# - **Steps 24–28.** If there are constraints, compute the modified objectives $F$ by (7), (8) and
-#   (12).
-# - **Step 29.** Sort into fronts by ENS, on $F$ or else on $f$. Fronts 0 to 2 are the new Elite.
-# - **Step 30.** Form new histograms from the Elite.
-# - **Steps 31–33.** Fit, smooth and compare each variable's $\alpha$ and $\beta$ (Algorithm 5).
-# - **Step 34.** Go back to step 4, unless they have settled or the evaluations are used up.
-# - **Step 35.** Sort the Elite as in step 29, and keep fronts 0 and 1.
-# - **Steps 36–37.** Add 1 to $k$, and go back to step 2 while there are loops left.
-# - **Step 38.** Keep front 0 on the true objectives. That is the result.
+# **Paper.** Algorithm 11 is Algorithm 2 with all three enhancements.
 #
-# > **Reading.** Here it is in the order in which we run it, with $N = 200$, $p_h = 0.3$,
+# - **Step 1.** Start with an empty Elite, and $k = 1$.
+# - **Steps 2–3.** Empty each variable's vector, compute initial objective values, and set up each
+#   variable's histogram.
+# - **Steps 4–18.** For a variable, go through its classes. Fit a beta to each, and draw as in
+#   Algorithm 4.
+# - **Step 19.** Do that again until a counter has passed all the classes.
+# - **Step 20.** Invert that variable's counts with probability $p_h$.
+# - **Steps 21–22.** Do the same for the other variables.
+# - **Step 23.** Evaluate the $N$ new points.
+# - **Steps 24–28.** For each constraint, compute the modified objectives $F$ by (8), (12) and (7).
+# - **Step 29.** Rank by ENS with $\rho_E = 2$, on $F$ if there are constraints and otherwise on
+#   $f$, to get the new Elite.
+# - **Step 30.** Form new histograms from the Elite.
+# - **Steps 31–33.** Compute and smooth each variable's $\alpha$ and $\beta$, and find how much they
+#   have changed (Algorithm 5).
+# - **Step 34.** Go back to step 4 if all the changes exceed $\epsilon_c$, *or* if evaluations are
+#   left.
+# - **Step 35.** Rank the Elite as in step 29, with $\rho_E = 1$.
+# - **Steps 36–37.** Add 1 to $k$, and go back to step 2 while $k$ is below the number of loops
+#   allowed.
+# - **Step 38.** Rank the Elite with $\rho_E = 0$. That is the result.
+#
+# > **Reading.** We make the repairs of the earlier notebooks: we go through the classes once,
+# > invert before the draw, compute $F$ once, and go back at step 34 only if evaluations are left
+# > *and* some change exceeds $\epsilon_c$. Step 38 drops the infeasible points, and then ranks on
+# > $f$. Here is the algorithm in the order in which we run it, with $N = 200$, $p_h = 0.3$,
 # > $\omega = 0.7$ and $\epsilon_c = 10^{-5}$. Classes, inversion and frequencies are as in notebook
 # > 1, the fits as in notebook 2, and $F$ as in notebook 3.
 #
@@ -136,138 +143,48 @@ table(pd.concat({"stored": ladder(kept), "this run": now}, axis=1))
 # > notebook 4, which rescues MOP1 but on ZDT1 and ZDT3 costs more than beta sampling gained: there
 # > a small Elite advances faster.
 #
-# ## Can we trust the stored study?
+# ## What the paper concludes
 #
-# The verdicts below rest on stored runs, so first we test them against new ones. These are the runs
-# of notebooks 2 to 4, read from their store or made now. A rank test asks whether they could have
-# come from the same methods.
-
-# %% tags=["nbval-ignore-output"]
-earlier = study.measure(plans.PAPER)
-summary = tables.with_share(earlier).groupby("method", sort=False)
-summary = summary.agg(
-    problems=("problem", "nunique"),
-    runs=("run", "size"),
-    median_share=("share", "median"),
-    mean_seconds=("seconds", "mean"),
-)
-table(tables.save(study, "summary", summary))
-print(tables.agreement(study, plans.PAPER))
-
-# %% [markdown]
-# A test that cannot fail would prove nothing. So we change the sampler on purpose, by shuffling its
-# columns, which ruins it on ZDT3, and pass five such runs off as the real thing.
-
-# %%
-broken = replace(plans.TABLE_1[-2], settings={"shuffle": True})
-print(tables.disagreements(Study(5, study.seed, 1).measure([broken]), kept, ["hyperarea"]))
-
-# %% [markdown]
-# ## Do the numbers match?
+# **Paper.** Section 6 concludes that the beta distribution can improve the sampling, and that the
+# results with constraints and with three objectives are positive. Section 7 leaves four questions
+# open: more variables, more objectives, other sorts, and other optimisers.
 #
-# Every cell of Tables 1 to 4 gets a verdict. A result far above the paper's is not reproduced
-# either.
+# > **Comment.** Notebooks 2 to 4 tested the three conclusions, and here they are together. The last
+# > column asks whether a verdict depends on our readings. It counts the 30 ways of reading the
+# > paper, out of 200 that we tried, that fit its tables best.
 
 # %%
-Markdown(verdicts.RULE)
-
-# %%
-cells = verdicts.cells()
-table(verdicts.tally(cells))
-
-# %%
-verdict_charts.paper_against_ours()
-style.save(study, "cells")
+table(conclusions.conclusions().drop(columns="our evidence"))
 
 # %% [markdown]
-# *The stored means, with 95% intervals; in the upper row, the grey band is a match. The hyperareas
-# mostly match or lie above. The set sizes, epsilons and times mostly do not match.*
-#
-# ## Do the claims hold?
-#
-# Notebooks 2 to 4 gave the claims of section 4. These are the rest, and the count of them all.
-
-# %%
-said = claims.claims()
-claims_in_words(said.query("where >= 'Section 5'"))
-ledger = tables.save(study, "ledger", pd.concat([cells, said], ignore_index=True))
-print(", ".join(f"{verdict}: {count}" for verdict, count in said["verdict"].value_counts().items()))
-
-# %% [markdown]
-# ## What if we read it wrongly?
-#
-# Each verdict so far rests on our readings, and the mismatches say that some of them are not the
-# authors'. So we made 17 open points settings of the loop; the [readings](../docs/readings.md) page
-# explains each. From here on, a *reading* is one choice on every point, and the **adopted** one is
-# that of these notebooks. Which conclusions survive a change of reading?
-#
-# 1. The problems of Tables 1 and 3 were dealt into two halves beforehand.
-# 2. 200 readings ran on the **choosing half**. Each got three **misfits**: how far its set sizes,
-#    its hyperareas and its run-to-run spreads are from the paper's, above or below.
-# 3. The best 30, the **well-fitting** readings, ran on all the problems with new seeds.
-# 4. The best of those, the **candidate**, was checked against our adopted reading on the **other
-#    half**.
-
-# %%
-verdict_charts.readings_against_the_paper()
-style.save(study, "readings")
-
-# %% [markdown]
-# *Two of the three misfits. No reading comes near the paper on both. Those with closer set sizes
-# have hyperareas that are further off.*
-#
-# Which open points matter? Each number is the share of a misfit's variation that one point
-# explains.
-
-# %%
-open_points = tables.save(study, "open_points", readings.importance())
-table(open_points.head(8).round(2))
-
-# %% [markdown]
-# Now the check. Sizes and spreads are off by a factor, where 1 is perfect; hyperareas by a
-# difference of shares. To be worth a change, the candidate should bring the sizes clearly closer,
-# to within a factor of 1.8, with the hyperareas no further off.
-
-# %%
-table(readings.check().round(3))
-
-# %% [markdown]
-# > **Comment.** On the other half the candidate is the better reading, on all three counts. But on
-# > the choosing half its hyperareas are twice as far off, mainly because its beta method no longer
-# > fails on MOP1 as the paper's does. Over the whole tables it misses both aims, so we keep the
-# > adopted reading.
-#
-# Here is the main finding: most of the paper's conclusions hold under some of the well-fitting
-# readings and fail under others. A reading is *in doubt* if more runs could well change its
-# outcome.
-
-# %%
-robustness_in_words(tables.save(study, "main_claims", readings.main_claims()))
-
-# %% [markdown]
-# Is beta's lead on ZDT due to the beta, or only to fitting? In some of the well-fitting readings,
-# the original method fits its normal to each class too.
-
-# %%
-holds = readings.outcomes()[0].iloc[:, 0]
-by_normal = holds.groupby(readings.design()["normal_fit"].rename("the original's normal"))
-table(by_normal.agg(**{"readings": "size", "beta wins on all three": "sum"}))
-
-# %% [markdown]
-# > **Comment.** Beta keeps its lead under most of those too, so fitting is not the whole of it.
+# > **Comment.** The [audit](09_audit.ipynb) has every cell of the tables, every claim, and the
+# > study of readings. That study found one reading that fits the paper better than ours on the
+# > problems set aside to check it. We kept ours because the other fits the hyperareas worse over
+# > the whole tables, but we added that rule only after seeing the results.
 #
 # ## What we learned
 #
 # - The enhanced algorithm runs on all 14 problems with one set of settings. It is weakest on MOP-C2
 #   and MOP5.
-# - No main claim holds under every reading that fits. The sturdiest is that beta sampling helps on
-#   balance.
-# - Two claims fail under all of those readings. Beta is never the faster on most problems. And it
-#   always wins on some problem with few variables, where the paper finds no gain.
+# - The paper's three conclusions hold as worded. On three of the six problems of Tables 3 and 4,
+#   blind sampling does as well or better.
 # - A paper that leaves out a few settings leaves out a good part of its result.
 #
-# **Paper.** Section 7 closes with four open questions: more variables, more objectives, other
-# sorts, and other optimisers. [Notebook 7](07_open_questions.ipynb) takes them up.
+# ## When to use the method
+#
+# - **Two or three variables in a small box, and a cheap model:** try uniform sampling first. It
+#   matches the search on MOP-C1, MOP-C3 and MOP-C4.
+# - **Good points that are a speck in the box, or a tiny feasible region:** Algorithm 11 will do. It
+#   finds the fronts of MOP1 and MOP7, and the penalty finds the corner of exercise 3.3. Blind
+#   sampling fails on all three.
+# - **Many variables that are all best at their lower bounds:** beta sampling does very well, as on
+#   ZDT. [Notebook 6](06_limits.ipynb) shows why, and how it fails when the optimum lies elsewhere.
+# - **Many variables in general, more than three objectives, or only hundreds of evaluations:** take
+#   another optimiser, such as NSGA-II or this project's mixture.
+#   [Notebook 7](07_open_questions.ipynb) measures how far Algorithm 11 falls behind them.
+#
+# Algorithm 11 is short, needs no gradients, and costs little time of its own. Whichever method you
+# choose, run uniform sampling beside it with the same budget.
 #
 # ## Exercises
 #
@@ -351,16 +268,6 @@ print(successes(ranking="fronts"), "of 20 runs find the front")
 # ```
 #
 # </details>
-
-# %% [markdown]
-# ## Every cell
-#
-# For reference: the paper's value, ours with its interval, and the distance between them.
-# Hyperareas are shares, and run times are multiples of the original method's typical time.
-
-# %%
-columns = {"low": "from", "high": "to", "where": "table"}
-table(cells.drop(columns="note").rename(columns=columns).set_index(["table", "item", "kind"]))
 
 # %% [markdown]
 # Next: the [assignment](assignment.ipynb), or [6. The paper's blind spot](06_limits.ipynb) and a

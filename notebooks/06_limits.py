@@ -34,11 +34,11 @@ import mocem
 from mocem.mixture import components, draws, elite, screening
 from mocem.mixture import loop as mixture
 from mocem.paper import histogram, sampling
-from mocem.study.evidence import stored, tables
+from mocem.study.evidence import stored, summary, tables
 from mocem.study.evidence.significance import geometric_mean
 from mocem.study.report import study_charts, style
 from mocem.study.rivals import comparison, hard_cases
-from mocem.study.runs import plans
+from mocem.study.runs import controls, plans
 from mocem.study.runs.runner import Study
 from mocem.teaching import step_pictures
 from mocem.teaching.display import show, table
@@ -77,6 +77,32 @@ step_pictures.samples_and_optimum(rng)
 # On the left, the paper's sampler runs along the diagonal, and reaches the optimum only when it
 # lies there. In the middle the columns are shuffled: the lean is gone, but the search is slow in
 # both layouts. On the right is the remedy, which we come to below.
+#
+# ## The proof: sorting with no learning
+#
+# If the lean is what helps on ZDT, it should help with no Elite at all. So here is a sampler that
+# learns nothing. It draws 200 uniform points and sorts each column, again and again, and its result
+# is the front of all that it drew.
+
+# %%
+show(controls.sorted_columns)
+
+# %% [markdown]
+# The table has mean shares of the true hyperarea, over 30 stored runs of 15,000 evaluations.
+
+# %%
+bias = tables.with_share(stored.results("bias_runs"))
+shares = bias.pivot_table("share", "problem", "method", sort=False)
+printed = summary.of_the_paper().xs("original", level="method")["share"]
+shares["original, as the paper prints it"] = printed
+table(tables.save(study, "bias", shares.round(2)))
+
+# %% [markdown]
+# On ZDT2, sorting alone comes close to the whole hyperarea, and beats the share that the paper
+# prints for the original method. ZDT2's reference point is generous, so one good point earns most
+# of the area, and the first row of a sorted sample is such a point. On ZDT1 and ZDT3 sorting alone
+# gets only part of the way, where uniform sampling gets nothing. Reflect the problems, and sorting
+# is no better than uniform sampling, or worse.
 #
 # ## The damage
 #

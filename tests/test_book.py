@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
+from mocem.study.evidence.claims import CLAIMS
 from mocem.study.report.results_page import write_index
 
 ROOT = Path(__file__).parents[1]
@@ -78,7 +79,8 @@ def test_every_slider_changes_its_picture_with_no_kernel_and_no_network(book, pa
 def test_the_results_page_opens_on_its_verdict_and_clips_no_table(page, tmp_path):
     write_index(tmp_path)
     page.goto((tmp_path / "index.html").as_uri())
-    box = page.locator("table.claims").bounding_box()
+    box = page.locator("#conclusions").bounding_box()
     assert box["y"] + box["height"] < 800
     clipped = "table => table.offsetWidth > table.parentNode.clientWidth"
-    assert [each.evaluate(clipped) for each in page.locator("table.numbers").all()] == [False] * 4
+    assert {each.evaluate(clipped) for each in page.locator("table").all()} == {False}
+    assert page.locator("table.claims tr:has(td)").count() == 3 + len(CLAIMS)

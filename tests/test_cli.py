@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import time
+from importlib.metadata import version
 from pathlib import Path
 
 import nbformat
@@ -15,7 +16,7 @@ import pandas as pd
 import pytest
 
 from mocem.cli import main
-from mocem.study.report import contents
+from mocem.study.report import contents, reproduce
 from mocem.study.runs.runner import Study
 
 HEADER = '# %% tags=["parameters"]\nruns = seed = workers = scheduler = out = None\n\n# %%\n'
@@ -76,8 +77,10 @@ def test_reproduce_writes_what_its_contents_say_and_heals_its_own_files(tmp_path
     planned = {each.key() for each, _ in contents.runs_needed(contents.names(), 1)}
     assert set(Study(1, out=tmp_path).store.descriptions()) == planned
 
-    table = pd.read_csv(tmp_path / "tables" / "table3.csv").set_index(["problem", "measure"])
-    row = table.loc["MOP-C1", "hyperarea"]
+    table = pd.read_csv(tmp_path / "tables" / "table3.csv", index_col=[0, 1, 2])
+    blind = table.loc["MOP-C4", "uniform", "share"]
+    assert blind["this_run"] == pytest.approx(blind["stored"], abs=0.03) and pd.isna(blind["paper"])
+    row = table.loc["MOP-C1", "constraint", "hyperarea"]
     assert (row["paper"], row["runs_in_this_run"]) == (8332.675, 1)
     assert row["this_run"] == pytest.approx(row["stored"], rel=1e-3)
     assert row["this_run"] != row["stored"]
@@ -85,7 +88,22 @@ def test_reproduce_writes_what_its_contents_say_and_heals_its_own_files(tmp_path
     links = set(re.findall(r'(?:href|src)="([^#].*?)"', page))
     assert {"figures/figure5.png", "figures/figure5.pdf", "tables/table3.tex"} < links <= found
     assert "too small to test" in page
+    assert f"mocem {version('mocem')} on " in page and "with seed 4 and 1 run per" in page
+    for name in contents.names():
+        assert f"notebooks/{name}.html" in links
+        lesson = (tmp_path / "notebooks" / f"{name}.html").read_text(encoding="utf-8")
+        for link in re.findall(r'href="(?!#|https:)(.*?)"', lesson):
+            assert (tmp_path / "notebooks" / link).exists()
+        assert "$$" not in lesson and 'src="http' not in lesson
     assert "mine" not in "".join(links)
+
+
+def test_notebook_5_still_brings_the_files_of_the_audit():
+    files = {file for name in reproduce.resolve(["05"]) for file in contents.files(name)}
+    tables = ["enhancements", "summary", "main_claims", "open_points", "ledger"]
+    assert {f"tables/{name}.csv" for name in tables} < files
+    assert {"figures/cells.png", "figures/readings.pdf"} < files
+    assert reproduce.resolve(["audit"]) == ["09_audit"]
 
 
 @pytest.mark.parametrize(
@@ -170,4 +188,4 @@ def test_nothing_overwrites_a_students_work(tmp_path, capsys):
     assert (folder / "01_cem.ipynb").read_text() == "my work"
     handout = (folder / "02_beta.ipynb").read_text(encoding="utf-8")
     assert "Exercise" in handout and "Solution" not in handout
-    assert (len(list(folder.iterdir())), capsys.readouterr().out.count("kept")) == (10, 11)
+    assert (len(list(folder.iterdir())), capsys.readouterr().out.count("kept")) == (11, 12)

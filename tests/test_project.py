@@ -42,8 +42,10 @@ def test_every_dependency_is_pinned_by_name_and_version():
         assert pins[canonicalize_name(wanted.name)] in wanted.specifier
 
 
-def test_the_readme_solves_a_constrained_problem():
-    (code,) = re.findall(r"```python\n(.*?)```", read("README.md"), flags=re.DOTALL)
+def test_the_readme_runs_the_papers_method_and_solves_a_constrained_problem():
+    of_the_paper, code = re.findall(r"```python\n(.*?)```", read("README.md"), flags=re.DOTALL)
+    exec(of_the_paper, names := {})
+    assert "enhanced_moo_cem" in of_the_paper and len(names["f"]) > 100
     exec(code, names := {})
     result = names["result"]
     assert len(result.x) > 100
@@ -62,7 +64,14 @@ def test_the_examples_in_the_manual_run(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "module", ["optimize.minimize", "optimize.optimizer", "optimize.problem", "benchmarks"]
+    "module",
+    [
+        "optimize.minimize",
+        "optimize.optimizer",
+        "optimize.problem",
+        "benchmarks",
+        "study.evidence.findings",
+    ],
 )
 def test_the_examples_in_docstrings_run(module):
     failed, attempted = doctest.testmod(importlib.import_module(f"mocem.{module}"))

@@ -1,4 +1,4 @@
-"""What was written against release 0.1.0 still runs. The release comes from the git history."""
+"""What was written against a release still runs. The releases come from the git history."""
 
 import io
 import os
@@ -11,7 +11,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-COMMIT = "b7d84a6"
+# The commit of each release, with its number of notebooks.
+RELEASES = {"b7d84a6": 8, "5860e19": 10}
 # Runs notebooks' sources and then their solutions, with one run per experiment and a shared store.
 RUN_NOTEBOOKS = r"""
 import pathlib, re, sys
@@ -26,14 +27,14 @@ for path in sys.argv[1:]:
 """
 
 
-@pytest.fixture(scope="module")
-def release(tmp_path_factory):
+@pytest.fixture(scope="module", params=RELEASES)
+def release(request, tmp_path_factory):
     try:
-        command = ["git", "archive", "--format=zip", COMMIT]
+        command = ["git", "archive", "--format=zip", request.param]
         packed = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
     except (OSError, subprocess.CalledProcessError):
         pytest.skip("needs the git history")
-    folder = tmp_path_factory.mktemp("release")
+    folder = tmp_path_factory.mktemp(request.param, numbered=False)
     zipfile.ZipFile(io.BytesIO(packed)).extractall(folder)
     return folder
 
@@ -68,4 +69,7 @@ def test_a_program_prints_what_it_did_with_the_release(release, tmp_path):
 def test_the_released_notebooks_and_their_solutions_run(release, tmp_path):
     notebooks = sorted(release.glob("notebooks/*.py"))
     printed = output(ROOT, tmp_path / "run", "-c", RUN_NOTEBOOKS, *notebooks)
-    assert (len(notebooks), len(re.findall(r"(?m)^Correct", printed))) == (8, 10)
+    assert (len(notebooks), len(re.findall(r"(?m)^Correct", printed))) == (
+        RELEASES[release.name],
+        10,
+    )

@@ -10,8 +10,7 @@ from mocem.benchmarks import suite
 from mocem.benchmarks.data import DATA
 from mocem.paper import fast
 from mocem.paper.settings import VARIANTS
-from mocem.study.evidence import claims, readings, stored, tables, verdicts
-from mocem.study.evidence.findings import Printed
+from mocem.study.evidence import claims, conclusions, control, readings, stored, tables, verdicts
 from mocem.study.rivals import comparison, hard_cases, speed
 from mocem.study.runs import peers, plans
 from mocem.study.runs.experiment import Experiment
@@ -22,6 +21,8 @@ from mocem.study.runs.runner import Study
     "file, experiments, runs",
     [
         ("paper_runs", plans.PAPER, 500),
+        ("control_runs", plans.CONTROL, 500),
+        ("bias_runs", plans.BIAS, plans.READING_RUNS),
         ("side_runs", plans.SIDE, plans.SIDE_RUNS),
         ("sort_runs", plans.SORTS, plans.SORT_RUNS),
         ("alternatives", plans.ONE_CHANGE, plans.READING_RUNS),
@@ -63,6 +64,13 @@ def test_new_runs_of_the_paper_agree_with_the_stored_ones():
     assert tables.disagreements(live, kept, ["hyperarea", "size", "epsilon"], RARE) == []
     assert "replays" not in tables.compare(live, kept, ["hyperarea"])
     assert "replays" in tables.compare(kept.query("run < 3"), kept, ["hyperarea"])
+
+
+def test_new_runs_of_the_controls_agree_with_the_stored_ones():
+    study = Study(6, seed=1, workers=1)
+    for file, experiments in ("control_runs", plans.CONTROL), ("bias_runs", plans.BIAS[1::4]):
+        live, kept = study.measure(experiments), stored.results(file)
+        assert tables.disagreements(live, kept, ["hyperarea"], 1e-4) == []
 
 
 @pytest.mark.parametrize(
@@ -111,15 +119,6 @@ def test_the_ledger_covers_every_cell_and_section():
     assert set(claims.claims()["where"].str[8:]) == {"4.2", "4.3", "4.4", "5", "6"}
 
 
-def test_only_the_two_errata_fail_on_the_papers_own_tables():
-    said = claims.claims()
-    errata = said.query("verdict == 'erratum'")["item"].str[:16]
-    assert list(errata) == ["The original is ", "The original has"]
-    assert (said["paper"] != "not printed").sum() == 15
-    assert said["note"].is_unique
-    assert Printed().larger(plans.UNCONSTRAINED, "original", "beta") == ["MOP1", "MOP4"]
-
-
 def test_the_default_is_the_reading_that_the_check_leaves():
     assert list(readings.check().xs("candidate", level="reading")["meets the aim"]) != ["yes"] * 3
     assert readings.design().loc[0].to_dict().items() <= vars(VARIANTS["beta"]).items()
@@ -131,14 +130,22 @@ def quoted(name):
 
 def test_the_docs_quote_the_stored_verdicts():
     readme, results, page = map(quoted, ["README.md", "docs/results.md", "docs/readings.md"])
-    tally, said = verdicts.tally(verdicts.cells()), claims.claims()["verdict"].value_counts()
+    tally = verdicts.tally(verdicts.cells())
     for kind, counts in tally.iterrows():
         assert " | ".join([kind, *map(str, counts)]) in results
     assert f"{tally['matches']['hyperarea']} of its 19 hyperareas" in readme
     assert f"{tally['matches']['set size']} of its 22 set sizes" in readme
-    assert f"{said['holds']} hold, {said['fails']} fail and {said['erratum']} are errata" in results
-    for row in readings.main_claims().astype(str).itertuples(index=False):
-        assert " | ".join([*row[:3], *row[4:]]).strip() in page
+    assert conclusions.count_of_the_rest() in results
+    for (problem, method), row in control.comparison(plans.PAPER).iterrows():
+        assert "{} | {} | {} | {} | {}".format(problem, method, *row.iloc[[0, 1, 3]]) in results
+    main_claims = readings.main_claims().set_index("claim")
+    for claim, (_, *counts) in main_claims.iterrows():
+        assert "{} | {} | {} | {} |".format(claim, *counts) in page
+    for row in conclusions.conclusions().to_dict("records"):
+        claim = row["the paper's conclusion"]
+        as_good = ", ".join(re.findall(r"(\S+) \(", row["blind sampling"])) or "nowhere"
+        counts = "{}, {}, {}".format(*main_claims.loc[claim].iloc[1:])
+        assert f"{claim} | {row['verdict']} | {as_good} | {counts} |" in readme
     for names, (*values, meets) in readings.check().iterrows():
         assert "{} | {} | {:.2f} | {:.3f} | {:.2f} | {}".format(*names, *values, meets) in page
     for point, option in readings.candidate().items():

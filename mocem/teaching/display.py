@@ -7,6 +7,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import Markdown, display
 
+from mocem.study.evidence import side_by_side
 from mocem.study.evidence.tables import for_display
 from mocem.study.report import captions
 from mocem.teaching.widgets import explore as explore
@@ -51,26 +52,24 @@ def caption(of: str) -> None:
     display(Markdown(f"***{of}. {title}.*** *{text}*"))
 
 
-def claims_in_words(claims: pd.DataFrame) -> None:
-    """Rows of `claims.claims()` as a list, with each verdict, test and finding."""
-    lines = []
+def paper_table(results: pd.DataFrame, number: int) -> None:
+    """Show every part of the paper's Table 1, 3 or 4, and then its caption."""
+    for measure in captions.MEASURES_OF_TABLE[number]:
+        display(Markdown(f"**{captions.MEASURES[measure]}**"))
+        table(side_by_side.one_measure(results, number, measure))
+    caption(f"Table {number}")
+
+
+def claims_table(claims: pd.DataFrame) -> None:
+    """Show rows of `claims.claims()`: the claim, the paper's evidence, ours, and the verdict."""
+    lines = ["| the claim, and our test | the paper's evidence | our evidence | verdict |"]
+    lines.append("| :-- | :-- | :-- | :-- |")
     for row in claims.to_dict("records"):
-        printed = (
-            "" if row["paper"] == "not printed" else f" In the paper's tables: {row['paper']}."
-        )
-        lines.append(
-            f"- **{row['item']}** ({row['where'].lower()}): **{row['verdict']}**. "
-            f"The test: {row['note']} In our runs: {row['ours']}.{printed}"
-        )
+        claim = f"**{row['item']}** ({row['role']}, {row['where'].lower()}). {row['note']}"
+        ours = f"{row['ours']} {row['remark']}"
+        lines.append(f"| {claim} | {row['paper']} | {ours} | **{row['verdict']}** |")
     display(Markdown("\n".join(lines)))
 
 
-def robustness_in_words(main_claims: pd.DataFrame) -> None:
-    """Rows of `readings.main_claims()` as a list."""
-    lines = []
-    for row in main_claims.to_dict("records"):
-        doubt = f", with {row['in doubt']} in doubt" if row["in doubt"] else ""
-        point = f" It turns most on {row['turns most on']}." if row["turns most on"] else ""
-        count = f"{row['holds under']} of {row['of']}{doubt}"
-        lines.append(f"- {row['claim']}: **{row['verdict']}** ({count}).{point}")
-    display(Markdown("\n".join(lines)))
+# The notebooks of release 0.2.0 use these names.
+claims_in_words, robustness_in_words = claims_table, table

@@ -1,7 +1,8 @@
 """The questions that a claim's test can ask, of the paper's tables and of our runs alike."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from copy import copy
+from functools import cache
 from math import hypot
 
 import numpy as np
@@ -19,15 +20,16 @@ class Findings:
         self.rows = {key: row.dropna().to_dict() for key, row in table.iterrows()}
 
     def mean(self, problem: str, method: str, measure: str = "share") -> float:
+        """Return the mean of a measure over the method's runs on the problem."""
         return float(self.rows[problem, method][measure])
 
     def error(self, problem: str, method: str, measure: str = "share") -> float:
-        """The standard error of that mean."""
+        """Return the standard error of that mean."""
         row = self.rows[problem, method]
         return float(row[f"{measure}_sd"] / row["runs"] ** 0.5)
 
-    def is_larger(self, problem: str, first: str, second: str, measure: str) -> bool:
-        """Whether the paper's t-test finds the first method's mean to be the larger."""
+    def is_larger(self, problem: str, first: str, second: str, measure: str = "share") -> bool:
+        """Return True if the paper's t-test finds the first method's mean to be the larger."""
         lead = self.mean(problem, first, measure) - self.mean(problem, second, measure)
         error = hypot(self.error(problem, first, measure), self.error(problem, second, measure))
         fewest = min(self.rows[problem, method]["runs"] for method in (first, second))
@@ -36,18 +38,19 @@ class Findings:
     def larger(
         self, problems: Iterable[str], first: str, second: str, measure: str = "share"
     ) -> list[str]:
+        """Return the problems on which the t-test finds the first method's mean the larger."""
         return [name for name in problems if self.is_larger(name, first, second, measure)]
 
-    def shaken(self, rng: np.random.Generator) -> "Findings":
-        """Other means that the same runs make plausible, as the paper's 500 runs would see them."""
+    def plausible_full_study(self, rng: np.random.Generator) -> "Findings":
+        """Return findings of 500 runs, with mean shares drawn from what these runs leave possible.
+
+        Each mean moves by its standard error times a draw from Student's t distribution.
+        """
         other = copy(self)
         other.rows = {}
         for (problem, method), row in self.rows.items():
-            moved = {
-                measure: row[measure] + rng.normal(0, self.error(problem, method, measure))
-                for measure in ("share", "seconds")
-            }
-            other.rows[problem, method] = row | moved | {"runs": plans.PAPER_RUNS}
+            share = row["share"] + self.error(problem, method) * rng.standard_t(row["runs"] - 1)
+            other.rows[problem, method] = row | {"share": share, "runs": plans.PAPER_RUNS}
         return other
 
 
@@ -61,16 +64,43 @@ class Printed(Findings):
     def error(self, problem: str, method: str, measure: str = "share") -> float:
         return 0.0
 
-    def is_larger(self, problem: str, first: str, second: str, measure: str) -> bool:
+    def is_larger(self, problem: str, first: str, second: str, measure: str = "share") -> bool:
         sign = {("beta", "original"): 1, ("original", "beta"): -1}[first, second]
         # A positive t favours beta, which for a time means that beta's is the smaller.
         t = self.t[problem, measure.replace("share", "hyperarea")]
         return bool(sign * t * (-1 if measure == "seconds" else 1) > critical_t(plans.PAPER_RUNS))
 
 
+@cache
 def of_the_stored_study() -> Findings:
-    """With the pooled fronts as further methods, such as "beta pooled"."""
+    """Return the stored study's findings. A pooled front counts as a method: "beta pooled"."""
     moved = stored.results("layouts").query("problem != 'ZDT1'")
-    runs = pd.concat([stored.results("paper_runs", "side_runs", "sort_runs"), moved])
-    pooled = stored.results("pooled_measures").assign(method=lambda t: t["method"] + " pooled")
-    return Findings(pd.concat([summary.of_runs(runs), pooled.set_index(["problem", "method"])]))
+    runs = stored.results("paper_runs", "control_runs", "side_runs", "sort_runs")
+    pooled = stored.results("pooled_measures")
+    pooled["method"] += " pooled"
+    means = summary.of_runs(pd.concat([runs, moved]))
+    return Findings(pd.concat([means, pooled.set_index(["problem", "method"])]))
+
+
+def listed(names: Sequence[str]) -> str:
+    """Return names as they stand in a sentence.
+
+    >>> listed(["MOP1", "MOP2", "MOP3"])
+    'MOP1, MOP2 and MOP3'
+    """
+    if len(names) < 2:
+        return "".join(names)
+    return f"{', '.join(names[:-1])} and {names[-1]}"
+
+
+def counted(found: Sequence[str], among: Sequence[str]) -> str:
+    """Return a phrase that says on how many problems something was found, and on which.
+
+    >>> counted(["MOP3"], ["MOP1", "MOP2", "MOP3"])
+    '1 of 3 problems (MOP3)'
+    """
+    if len(found) == len(among):
+        return "both problems" if len(among) == 2 else f"all {len(among)} problems"
+    if not found:
+        return "neither problem" if len(among) == 2 else f"none of the {len(among)} problems"
+    return f"{len(found)} of {len(among)} problems ({listed(found)})"

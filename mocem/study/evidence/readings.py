@@ -8,8 +8,8 @@ import pandas as pd
 import scipy
 
 from mocem.study.evidence import stored
-from mocem.study.evidence.claims import CLAIMS
-from mocem.study.evidence.findings import Findings
+from mocem.study.evidence.claims import FAILS, HOLDS, in_order
+from mocem.study.evidence.close_calls import MAIN_CLAIMS, TOO_CLOSE
 from mocem.study.evidence.misfit import PARTS, misfit, misfits
 from mocem.study.evidence.reading_study import (
     ADOPTED,
@@ -20,10 +20,8 @@ from mocem.study.evidence.reading_study import (
     SCORED,
 )
 from mocem.study.evidence.significance import ALPHA, holm
-from mocem.study.runs import plans
 
 SIZE_AIM = 1.8
-UNDER_ALL, DEPENDS, UNDER_NONE = "holds under all", "depends on the reading", "holds under none"
 
 
 def design() -> pd.DataFrame:
@@ -89,49 +87,21 @@ def check() -> pd.DataFrame:
     return pd.DataFrame(rows.values(), index, [*PARTS, "meets the aim"])
 
 
-@cache
 def outcomes() -> tuple[pd.DataFrame, pd.DataFrame]:
-    """By well-fitting reading and main claim: whether it holds, and whether that is in doubt.
+    """Return where each main claim holds, and where it is too close to call.
 
-    A t-test is made as if the means came from the paper's 500 runs. They come from fewer, so an
-    outcome is in doubt if over a twentieth of the means that those runs allow would overturn it.
+    Both tables have a row per well-fitting reading and a column per claim.
     """
-    runs = stored.results("readings_follow_up").set_index(["problem", "method"]).groupby("reading")
-    rng, main = np.random.default_rng(0), [each for each in CLAIMS if each.is_main]
-    holds, doubts = {}, {}
-    for reading, table in runs:
-        as_run, in_full = Findings(table), Findings(table.assign(runs=plans.PAPER_RUNS))
-        holds[reading] = [each.test(in_full)[0] for each in main]
-        shaken = [as_run.shaken(rng) for _ in range(40)]
-        others = [[each.test(findings)[0] for each in main] for findings in shaken]
-        doubts[reading] = np.mean(np.not_equal(others, holds[reading]), axis=0) > 0.05
-    texts = [each.text for each in main]
-    return pd.DataFrame(holds, texts).T, pd.DataFrame(doubts, texts).T
+    texts = {each.test.__name__: each.text for each in MAIN_CLAIMS}
+    found = stored.results("readings_outcomes").set_index("reading").rename(columns=texts)
+    return found == HOLDS, found == TOO_CLOSE
 
 
 def main_claims() -> pd.DataFrame:
-    """Under how many of the well-fitting readings each main claim holds, and what that turns on."""
-    holds, doubts = outcomes()
-    rows = []
-    for text, column in holds.items():
-        verdict = UNDER_ALL if column.all() else DEPENDS if column.any() else UNDER_NONE
-        rows.append(
-            {"claim": text, "verdict": verdict, "holds under": column.sum(), "of": len(column)}
-            | {"in doubt": doubts[text].sum()}
-            | {"turns most on": _telling_point(column) if verdict == DEPENDS else ""}
-        )
+    """Return under how many well-fitting readings each main claim holds, fails or is too close."""
+    (holds, too_close), rows = outcomes(), []
+    for each in in_order(MAIN_CLAIMS):
+        held, close = holds[each.text].sum(), too_close[each.text].sum()
+        counts = {HOLDS: held, FAILS: len(holds) - held - close, TOO_CLOSE: close}
+        rows.append({"claim": each.text, "role": each.role} | counts)
     return pd.DataFrame(rows)
-
-
-def _telling_point(holds: pd.Series) -> str:
-    """The option that best parts the readings where a claim holds from those where it fails."""
-    chosen, splits = design().loc[holds.index], {}
-    for point, options in OPEN_POINTS.items():
-        for option in options[: 1 if len(options) == 2 else None]:
-            has = (chosen[point] == option).to_numpy()
-            (one, ones), (other, others) = ((holds[s].sum(), s.sum()) for s in (has, ~has))
-            text = f"{point}: {one} of {ones} with {option}, {other} of {others} otherwise"
-            splits[text] = [[one, ones - one], [other, others - other]]
-    p = {text: scipy.stats.fisher_exact(counts).pvalue for text, counts in splits.items()}
-    best = min(p, key=lambda text: p[text])
-    return best + (" (could be chance)" if p[best] * len(p) >= ALPHA else "")

@@ -1,6 +1,7 @@
 """Intervals and tests. Each test asks whether the first sample tends to be the larger."""
 
 import warnings
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,7 @@ def holm(p: Any) -> Vector:
     return np.minimum(corrected, 1)
 
 
+@cache
 def critical_t(freedom: float) -> float:
     """What t must exceed in the paper's one-tailed test."""
     return float(scipy.special.stdtrit(freedom, 1 - ALPHA))

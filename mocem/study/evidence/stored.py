@@ -16,10 +16,20 @@ def paper(*numbers: int) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
+def paper_as_printed(number: int) -> pd.DataFrame:
+    """Return one of the paper's tables as text, with exactly the digits that it prints."""
+    return _read(DATA / "paper" / f"table{number}.csv", dtype=str).copy()
+
+
 def results(*names: str) -> pd.DataFrame:
     """Files of data/results by name, one below the other."""
     tables = [_read(DATA / "results" / f"{name}.csv") for name in names]
     return pd.concat(tables, ignore_index=True)
+
+
+def runs_of_the_tables() -> pd.DataFrame:
+    """Return the stored runs of Tables 1, 3 and 4, and those of their control."""
+    return results("paper_runs", "control_runs")
 
 
 def pooled_fronts(problem: str) -> dict[str, Matrix]:

@@ -1,4 +1,7 @@
-"""Tables 1 to 4: the paper's value, the stored study's with its interval, and this run's."""
+"""Tables 1 to 4: the paper's value, the stored study's with its interval, and this run's.
+
+Tables 1, 3 and 4 also have rows for the control, which is the method "uniform".
+"""
 
 import math
 from collections.abc import Sequence
@@ -25,7 +28,11 @@ from mocem.study.runs.experiment import Experiment
 from mocem.study.runs.runner import Study
 
 FALSE_ALARM = 0.01
-EXPERIMENTS = {1: plans.TABLE_1, 3: plans.TABLE_3, 4: plans.TABLE_4}
+EXPERIMENTS = {
+    1: plans.TABLE_1 + plans.CONTROL_1,
+    3: plans.TABLE_3 + plans.CONTROL_3,
+    4: plans.TABLE_4 + plans.CONTROL_4,
+}
 _EPSILONS = ["epsilon", "epsilon_pooled", "epsilon_swapped", "igd_plus"]
 MEASURES = {
     1: ["reference_hyperarea", "hyperarea", "share", "seconds", "size"],
@@ -53,10 +60,11 @@ def paper_and_stored(number: int) -> pd.DataFrame:
     printed = of_the_paper()
     # The paper does not say which epsilon it prints.
     printed["epsilon_pooled"] = printed["epsilon_swapped"] = printed["epsilon"]
-    ours = summarise(stored.results("paper_runs"), stored.results("pooled_measures"), number)
+    ours = summarise(stored.runs_of_the_tables(), stored.results("pooled_measures"), number)
+    cells = printed.stack().to_dict()
     return pd.DataFrame(
         {
-            "paper": [printed.loc[(p, m)].get(measure, np.nan) for p, m, measure in ours.index],
+            "paper": [cells.get(cell, np.nan) for cell in ours.index],
             "stored": ours["mean"],
             "stored_low": ours["mean"] - ours["half"],
             "stored_high": ours["mean"] + ours["half"],
@@ -73,12 +81,18 @@ def results_table(study: Study, number: int) -> pd.DataFrame:
 
 
 def with_interval(row: pd.Series) -> str:
+    """Return a stored mean with half its interval, both to the same decimal place."""
     half = row["stored_high"] - row["stored"]
-    return as_text(row["stored"]) + (f" ± {as_text(float(f'{half:.2g}'))}" if half > 0 else "")
+    if not half > 0:
+        return as_text(row["stored"])
+    # Two digits of the interval are enough, and the mean gets at most four.
+    decimals = min(1 - math.floor(math.log10(half)), 4 - len(str(int(row["stored"])).lstrip("0")))
+    decimals = max(decimals, 0)
+    return f"{row['stored']:.{decimals}f} ± {half:.{decimals}f}"
 
 
 def beside(table: pd.DataFrame, *measures: str) -> pd.DataFrame:
-    """Some measures of a results table, laid out for reading."""
+    """Return some measures of a results table, with a column for each of its three sources."""
     rows = table[table["measure"].isin(measures)].set_index(["problem", "method", "measure"])
     shown = {
         "paper": rows["paper"].map(as_text),
@@ -154,7 +168,7 @@ def compare(live: pd.DataFrame, kept: pd.DataFrame, measures: Sequence[str]) -> 
 
 def agreement(study: Study, experiments: Sequence[Experiment]) -> str:
     """`compare`, for the hyperareas and set sizes of the paper's experiments."""
-    return compare(study.measure(experiments), stored.results("paper_runs"), ["hyperarea", "size"])
+    return compare(study.measure(experiments), stored.runs_of_the_tables(), ["hyperarea", "size"])
 
 
 def _stored(value: float) -> float:

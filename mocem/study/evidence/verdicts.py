@@ -9,7 +9,7 @@ import pandas as pd
 
 from mocem.benchmarks import DEFINITIONS
 from mocem.study.evidence import stored, summary, tables
-from mocem.study.evidence.significance import critical_t, geometric_mean
+from mocem.study.evidence.significance import critical_t
 from mocem.study.runs import plans
 
 SHARE_MARGIN = 0.01
@@ -26,8 +26,8 @@ is, and otherwise it **matches**. A cell that the paper's other cells contradict
 | reference hyperarea | {SHARE_MARGIN:.0%} either way; not comparable where our reference point \
 was calibrated to it, or none fits |
 | set size, epsilon, t | a factor of {FACTOR} either way; for a printed bound, all below it |
-| run time | likewise, as a multiple of the original method's typical time on the same machine |
 | outcome of a test | the same outcome; "above" if beta wins only for us |
+| run time, and its tests | not comparable, because ours measure our code and our machine |
 """
 
 
@@ -71,11 +71,8 @@ def _reference(entry: Entry) -> Entry:
     return judged._replace(note="our reference point is inferred")
 
 
-@cache
-def typical_times() -> Any:
-    """The original method's, in the columns of `paper_and_stored`: the paper's, then ours."""
-    times = tables.paper_and_stored(1).xs(("original", "seconds"), level=["method", "measure"])
-    return times.apply(geometric_mean)[["paper", "stored", "stored", "stored"]].to_numpy()
+def _not_judged(entry: Entry) -> Entry:
+    return entry._replace(verdict=NOT_COMPARABLE, note="a run time measures our code")
 
 
 def _result_cells() -> Iterator[Entry]:
@@ -94,7 +91,7 @@ def _result_cells() -> Iterator[Entry]:
             entry = entry._replace(note=f"pooled {pooled:.2g}, swapped {swapped:.2g}")
             yield by_factor(entry, is_bound=row["epsilon_is_bound"] is True)
         yield by_factor(Entry(where, "set size", item, *values.loc["size"]))
-        yield by_factor(Entry(where, "run time", item, *values.loc["seconds"] / typical_times()))
+        yield _not_judged(by_factor(Entry(where, "run time", item, *values.loc["seconds"])))
 
 
 def _test_cells() -> Iterator[Entry]:
@@ -110,20 +107,24 @@ def _test_cells() -> Iterator[Entry]:
         lead = printed[measure][problem, "beta"] - printed[measure][problem, "original"]
         if lead * row["t"] * (-1 if measure == "seconds" else 1) < 0:
             entry = entry._replace(verdict=ERRATUM, note="Table 1's means give the other sign")
-        yield entry
+        yield _not_judged(entry) if measure == "seconds" else entry
 
         wins, won = outcome == "Reject", row["outcome"] == "Reject"
         verdict = against(wins, wins, (won, won))
         entry = Entry("Table 2", "outcome", item, row["outcome"], outcome, verdict=verdict)
         if won != (row["t"] > critical_t(freedom)):
             entry = entry._replace(verdict=ERRATUM, note="the printed t gives the other outcome")
-        yield entry
+        yield _not_judged(entry) if measure == "seconds" else entry
+
+
+@cache
+def _entries() -> list[Entry]:
+    return [*_result_cells(), *_test_cells()]
 
 
 def cells() -> pd.DataFrame:
-    """One row for every cell of the four tables."""
-    table = pd.DataFrame([*_result_cells(), *_test_cells()])
-    return table.sort_values("where", kind="stable", ignore_index=True)
+    """Return a row for every cell of the four tables."""
+    return pd.DataFrame(_entries()).sort_values("where", kind="stable", ignore_index=True)
 
 
 def tally(ledger: pd.DataFrame) -> pd.DataFrame:

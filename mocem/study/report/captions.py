@@ -1,50 +1,84 @@
 """The titles and captions of the paper's tables and figures, for the notebooks and the page."""
 
-_FRONTS = (
-    "Top: the best points of all runs together, as the paper draws them. Bottom: how far a single "
-    "run stays from each place on the true front, as a share of the front's range. The line is the "
-    "typical run, the band holds 8 runs in 10, and lower is better."
+SOURCES = (
+    "“Paper” is the number as printed. “Stored” is the mean of our 500 stored runs, ± half its 95% "
+    "interval. “This run” is the mean of the runs that were made now, with other seeds. “Uniform” "
+    "is the control: 500 stored runs of uniform random sampling with the same budget."
 )
+MEASURES = {
+    "share": "Hyperarea, and its share of the true front's",
+    "epsilon": "Epsilon",
+    "size": "Size of the final set",
+    "seconds": "Run time in seconds",
+}
+MEASURES_OF_TABLE = {
+    1: ["share", "size", "seconds"],
+    3: ["share", "epsilon", "size", "seconds"],
+    4: ["epsilon", "share", "size", "seconds"],
+}
+_TIMES = "The times come from different programs and machines, so they get no verdict."
 TABLES = {
     1: (
         "Beta sampling against the original",
-        "Means over runs of 15,000 evaluations. The share is the hyperarea over the true front's. "
-        "Seconds come from different machines, so times are judged as multiples of the original "
-        "method's typical time on each.",
+        "Means over runs of 15,000 evaluations. “8.006 of 14.132” is a method's hyperarea and the "
+        "true front's. No reference point gives the paper's area for MOP3, so our share there is 1 "
+        f"less the area that is missed, over the paper's 34.338. {_TIMES}",
     ),
     2: (
         "The tests of beta against the original",
-        "The t of the paper's one-tailed test. A positive t favours beta, and a star or “Reject” "
-        "marks a win at the 5% level. A short rerun gives a smaller t than 500 runs do.",
+        "The paper's 24 one-tailed t-tests. A positive t favours beta, and “Reject” means that "
+        "beta is better at the 5% level. We add the chance that a beta run beats a run of the "
+        "original, and the p of a two-sided rank test with Holm's correction for 24 tests. A short "
+        "rerun gives a smaller t than 500 runs do.",
     ),
     3: (
         "Constraints, with the dynamic penalty",
         "Means over runs of 30,000 evaluations. Epsilon is the largest miss of the true front, so "
-        "smaller is better; the paper's value for MOP-C1 is an upper bound.",
+        f"smaller is better. {_TIMES}",
     ),
     4: (
         "Three objectives, with ENS",
-        "Means over runs of 30,000 evaluations. Our sort is a compiled twin of the printed one, "
-        "which is why these times are far shorter.",
+        "Means over runs of 30,000 evaluations. Epsilon is the largest miss of the true front, so "
+        "smaller is better. The paper prints no hypervolume, so the shares are ours alone. "
+        f"{_TIMES} Ours are short because we sort with a compiled library.",
     ),
 }
+_POOLED = (
+    "The upper panels show the best points of the 500 stored runs together, over the true front in "
+    "grey. The bottom row shows how far a single run stays from each place on the true front, as a "
+    "share of the front's range; lower is better. The line is the median run, and the band holds 8 "
+    "runs in 10. The dotted line is uniform sampling, and a larger miss than the scale shows runs "
+    "along the top edge."
+)
 FIGURES = {
     1: (
         "The shapes of a beta density",
         "Two parameters make it flat (a), bell-shaped (b), U-shaped (c), piled against an end (d) "
         "or lopsided (e). The paper describes the shapes; the parameters are our choice.",
     ),
-    2: ("Pooling hides beta's failures on MOP1", _FRONTS),
-    3: ("A typical beta run is closer on MOP4, MOP6 and ZDT1", _FRONTS),
-    4: ("Beta leads on ZDT2 and ZDT3, by less than the eye can see when pooled", _FRONTS),
-    5: ("Under constraints, single runs miss parts of the front", _FRONTS),
+    2: ("Pooling hides beta's failures on MOP1", _POOLED),
+    3: ("A typical beta run is closer on MOP4, MOP6 and ZDT1", _POOLED),
+    4: ("Beta leads on ZDT2 and ZDT3, by less than the eye can see when pooled", _POOLED),
+    5: ("Under constraints, single runs miss parts of the front", _POOLED),
     6: (
         "Fronts with three objectives",
-        "The best points of all runs together, in space and from two sides, over the true front in "
-        "grey. MOP5's front has a thin tail along f1, where a tiny gain costs much.",
+        "The best points of all of this run's searches together, in space and from two sides, over "
+        "the true front in grey. MOP5's front has a thin tail along f1, where a tiny gain costs "
+        "much.",
     ),
 }
 CELLS = (
     "Each mark is a mean of the stored 500 runs, with its 95% interval, which is often narrower "
     "than the mark. In the upper row, the grey band is where a value matches the paper's."
+)
+CONTROL = (
+    "Mean shares of the true hyperarea or hypervolume, over 500 stored runs with the same budget. "
+    "The test is the paper's one-tailed t-test at the 5% level. With so many runs it detects tiny "
+    "differences, so read it together with the size of the difference."
+)
+READINGS = (
+    "Under how many of the readings that fit the paper's tables best each claim holds. A reading "
+    "starts with 15 runs per experiment, or 3 with three objectives. While more runs could well "
+    "change a claim's outcome, the runs are doubled, at most four times. An outcome that is still "
+    "open then is too close to call."
 )

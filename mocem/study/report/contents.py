@@ -1,5 +1,6 @@
 """What each notebook needs and what it writes. A test holds this to what they do."""
 
+import re
 from typing import NamedTuple
 
 from mocem.benchmarks.data import DATA
@@ -18,19 +19,19 @@ class Contents(NamedTuple):
 
 CONTENTS = {
     "02_beta": Contents(
-        [(plans.TABLE_1, MAX_RUNS)], "table1 table2", "figure1 figure2 figure3 figure4"
+        [(plans.TABLE_1 + plans.CONTROL_1, MAX_RUNS)],
+        "table1 table2",
+        "figure1 figure2 figure3 figure4",
     ),
     "03_constraint": Contents(
-        [(plans.TABLE_3, MAX_RUNS), (plans.DISCARD, plans.SIDE_RUNS)], "table3", "figure5"
+        [(plans.TABLE_3 + plans.CONTROL_3, MAX_RUNS), (plans.DISCARD, plans.SIDE_RUNS)],
+        "table3",
+        "figure5",
     ),
-    "04_ens": Contents([(plans.TABLE_4, MAX_RUNS)], "table4", "figure6"),
-    "05_enhanced": Contents(
-        [(plans.PAPER, MAX_RUNS), (plans.SAME_BUDGET, plans.SIDE_RUNS)],
-        "enhancements summary main_claims open_points ledger",
-        "cells readings",
-    ),
+    "04_ens": Contents([(plans.TABLE_4 + plans.CONTROL_4, MAX_RUNS)], "table4", "figure6"),
+    "05_enhanced": Contents([(plans.TABLE_1 + plans.SAME_BUDGET, plans.SIDE_RUNS)], "enhancements"),
     "06_limits": Contents(
-        [(plans.LAYOUTS + plans.LIVE_ABLATION, 3)], "layouts ablation screening", "layouts"
+        [(plans.LAYOUTS + plans.LIVE_ABLATION, 3)], "bias layouts ablation screening", "layouts"
     ),
     "07_open_questions": Contents(
         [(plans.LIVE_COMPARISON, 2)],
@@ -38,7 +39,14 @@ CONTENTS = {
         "variables objectives sorting budgets peers convergence",
     ),
     "08_your_problem": Contents(figures="welded_beam buffers"),
+    "09_audit": Contents(
+        [(plans.PAPER + plans.CONTROL, MAX_RUNS)],
+        "summary conclusions control main_claims open_points ledger",
+        "cells readings",
+    ),
 }
+# Users of `mocem reproduce 05` rely on the audit's files too, so naming one runs both.
+RUNS_WITH = {"05_enhanced": "09_audit"}
 
 
 def with_extras() -> list[str]:
@@ -51,11 +59,19 @@ def names() -> list[str]:
     return sorted(path.stem for path in NOTEBOOKS.glob("[0-9]*.py"))
 
 
+def title(notebook: str) -> str:
+    """Return a notebook's first heading."""
+    source = (NOTEBOOKS / f"{notebook}.py").read_text(encoding="utf-8")
+    heading = re.search(r"(?m)^# # (.*)", source)
+    return heading[1] if heading else notebook
+
+
 def files(notebook: str) -> list[str]:
     """What a notebook leaves in the output folder."""
     _, tables, figures = CONTENTS.get(notebook, Contents())
     return [
         f"notebooks/{notebook}.ipynb",
+        f"notebooks/{notebook}.html",
         *(f"tables/{name}.{kind}" for name in tables.split() for kind in ("csv", "tex")),
         *(f"figures/{name}.{kind}" for name in figures.split() for kind in ("png", "pdf")),
     ]

@@ -24,7 +24,7 @@ from mocem.study.report.style import RED as RED
 from mocem.study.runs import plans
 from mocem.study.runs.runner import Study
 
-MISSES = (3e-5, 2.0)  # the range that is drawn
+MISSES = (3e-5, 8.0)  # the range that is drawn
 PROBLEMS = {
     2: plans.UNCONSTRAINED[:3],
     3: plans.UNCONSTRAINED[3:6],
@@ -47,27 +47,47 @@ def beta_densities() -> None:
 
 
 def pooled_fronts(study: Study, number: int) -> None:
-    """Draw and write Figure 2, 3, 4 or 5: the pooled fronts, and how far single runs are off."""
+    """Draw and write Figure 2, 3, 4 or 5 from the stored study.
+
+    Each method's pooled front has a row of panels, so that no method hides another. The last row
+    shows how far single runs are from the true front.
+    """
     problems, misses = PROBLEMS[number], stored.results("misses")
-    axes = panels(len(problems), 2, size=(3.4, 2.8))
-    for problem, top, bottom in zip(problems, *axes.reshape(2, -1), strict=True):
-        draw_fronts(top, problem, _pooled(study, problem))
-        top.set_title(f"{problem}: this run, {study.runs} pooled", size="medium")
-        for method, rows in misses[misses["problem"] == problem].groupby("method", sort=False):
-            _draw_misses(bottom, rows, method)
-        bottom.set(xlabel="$f_1$", ylabel="miss", xlim=top.get_xlim(), ylim=MISSES, yscale="log")
+    methods = list(stored.pooled_fronts(problems[0]))
+    rows = len(methods) + 1
+    axes = panels(len(problems), rows, size=(3.4, 2.4))
+    for problem, column in zip(problems, axes.reshape(rows, -1).T, strict=True):
+        *upper, bottom = column
+        for ax, (method, front) in zip(upper, stored.pooled_fronts(problem).items(), strict=True):
+            draw_fronts(ax, problem, {method: front})
+            ax.set_title(f"{problem}: {method}, {plans.PAPER_RUNS} runs pooled", size="medium")
+        for ax in upper[1:]:
+            ax.sharex(upper[0])
+            ax.sharey(upper[0])
+        for method, places in misses[misses["problem"] == problem].groupby("method", sort=False):
+            _draw_misses(bottom, places, method)
+        bottom.set(xlabel="$f_1$", ylabel="miss", xlim=upper[0].get_xlim())
+        bottom.set(ylim=MISSES, yscale="log")
         bottom.set_yticks([1e-4, 1e-3, 1e-2, 0.1, 1], ["0.01%", "0.1%", "1%", "10%", "100%"])
         bottom.set_yticks([], minor=True)
-        bottom.set_title(f"single runs, of {plans.PAPER_RUNS} stored", size="medium")
+        bottom.set_title(f"{problem}: single runs", size="medium")
     _finish(study, axes, number)
 
 
 def _draw_misses(ax: Any, rows: Any, method: str) -> None:
-    """A line with a band, broken where the true front is."""
+    """Draw the median run's miss as a line with a band, broken where the true front is."""
     breaks = np.flatnonzero(np.diff(rows["f1"]) > 0.07 * np.ptp(rows["f1"])) + 1
-    values = rows[["lucky", "typical", "unlucky"]].clip(*MISSES).assign(f1=rows["f1"]).to_numpy()
+    values = (
+        rows[["lucky", "typical", "unlucky"]]
+        .clip(MISSES[0], 0.85 * MISSES[1])
+        .assign(f1=rows["f1"])
+        .to_numpy()
+    )
     lucky, typical, unlucky, f1 = np.insert(values, breaks, np.nan, axis=0).T
     colour = look(method)["color"]
+    if method == "uniform":  # a third band would hide the other two
+        ax.plot(f1, typical, ":", color=colour, label=method)
+        return
     ax.fill_between(f1, lucky, unlucky, color=colour, alpha=0.2, linewidth=0)
     ax.plot(f1, typical, "--" if method == "original" else "-", color=colour)
 

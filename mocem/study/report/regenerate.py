@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
@@ -24,25 +25,41 @@ from mocem.study.runs import peers, plans, pooled
 from mocem.study.runs.runner import Study
 
 Tables = dict[str, pd.DataFrame]
+SHARE_COLUMNS = ["problem", "method", "run", "hyperarea"]
+DISTANCES = ["epsilon", "epsilon_swapped", "igd_plus"]
+# The paper's study is most of data/, so it keeps fewer digits where they would only be noise.
+FEWER_DIGITS = {
+    "seconds": 3,
+    "epsilon_swapped": 4,
+    "igd_plus": 4,
+    "lucky": 3,
+    "typical": 3,
+    "unlucky": 3,
+}
 
 
 def _paper(open_study: Opener) -> Tables:
     study = open_study(plans.PAPER_RUNS)
+    control = study.measure(plans.CONTROL)
+    # Table 1 has no epsilons, so its control is stored without them.
+    control.loc[control["problem"].isin(plans.UNCONSTRAINED), DISTANCES] = None
     return {
         "paper_runs": study.measure(plans.PAPER),
+        "control_runs": control.drop(columns="evaluations"),
+        "bias_runs": study.measure(plans.BIAS, plans.READING_RUNS)[SHARE_COLUMNS],
         "side_runs": study.measure(plans.SIDE, plans.SIDE_RUNS),
         "sort_runs": study.measure(plans.SORTS, plans.SORT_RUNS),
         "pooled_fronts": pooled.fronts(study, plans.PAPER),
-        "misses": pooled.misses(study, plans.TABLE_1 + plans.TABLE_3),
-        "pooled_measures": pooled.measures(study, plans.PAPER),
+        "misses": pooled.misses(
+            study, plans.TABLE_1 + plans.TABLE_3 + plans.CONTROL_1 + plans.CONTROL_3
+        ),
+        "pooled_measures": pooled.measures(study, plans.PAPER + plans.CONTROL),
     }
 
 
 def _alternatives(open_study: Opener) -> Tables:
     runs = open_study(plans.READING_RUNS).measure(plans.ONE_CHANGE)
-    return {
-        "alternatives": runs[["problem", "method", "run", "hyperarea", "epsilon", "evaluations"]]
-    }
+    return {"alternatives": runs[[*SHARE_COLUMNS, "epsilon", "evaluations"]]}
 
 
 def _limits(open_study: Opener) -> Tables:
@@ -121,15 +138,24 @@ def regenerate(name: str, data: Path, out: Path, workers: int, scheduler: str) -
         partial(Study, seed=plans.STORED_SEED, workers=workers, scheduler=scheduler, out=out)
     )
     for file, table in tables.items():
+        if name == "paper":
+            table = _with_fewer_digits(table)
         digits = "%.12g" if file == "best_known" else "%.7g"
         text = table.to_csv(index=False, float_format=digits, lineterminator="\n")
         write_text(folder / f"{file}.csv", text)
-    if name == "limits":  # the README's figure
-        study_charts.shares_by_layout(tables["layouts"])
-        with replacing(folder / "layouts.png") as draft:
+    if name == "paper":  # the README's figure
+        study_charts.finding_a_front(np.random.default_rng(plans.STORED_SEED))
+        with replacing(folder / "finding_a_front.png") as draft:
             plt.savefig(draft, format="png")
     text = json.dumps(_provenance(name, list(tables)), indent=1)
     write_text(folder / f"{name}.json", text + "\n")
+
+
+def _with_fewer_digits(table: pd.DataFrame) -> pd.DataFrame:
+    rounded = table.copy()
+    for column in FEWER_DIGITS.keys() & set(table.columns):
+        rounded[column] = [float(f"{value:.{FEWER_DIGITS[column]}g}") for value in table[column]]
+    return rounded
 
 
 def _provenance(name: str, files: list[str]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from joblib import effective_n_jobs
 
 from mocem.optimize import arguments
 from mocem.optimize.saving import DRAFTS
-from mocem.study.evidence import readings, tables
+from mocem.study.evidence import tables
 from mocem.study.report import contents
 from mocem.study.report.contents import names
 from mocem.study.report.results_page import MARK, write_index
@@ -21,6 +21,7 @@ def resolve(given: list[str]) -> list[str]:
     short = {part: name for name in names() for part in (*name.split("_", 1), name[1])}
     stems = [Path(each).stem if each.endswith((".py", ".ipynb")) else each for each in given]
     chosen = {arguments.choice("notebook", short.get(stem, stem), names()) for stem in stems}
+    chosen |= {contents.RUNS_WITH[name] for name in chosen & contents.RUNS_WITH.keys()}
     return sorted(chosen) or names()
 
 
@@ -42,7 +43,9 @@ def reproduce(notebooks: list[str], out: Path, parameters: dict[str, Any]) -> No
                 draft.unlink()
         print("Making the runs", flush=True)
         study.perform_all(needed := contents.runs_needed(notebooks, study.runs))
-        from mocem.study.report.run_notebooks import execute_all  # slow to import
+        # These two are slow to import, and a bad argument should be reported at once.
+        from mocem.study.report.notebook_pages import write_page
+        from mocem.study.report.run_notebooks import execute_all
 
         lanes, parameters = effective_n_jobs(study.workers), parameters | {"out": str(out)}
         ended = execute_all(notebooks, out / "notebooks", parameters, lanes)
@@ -53,15 +56,12 @@ def reproduce(notebooks: list[str], out: Path, parameters: dict[str, Any]) -> No
                 causes.append(f"{name} failed: {cause} (see {out / 'notebooks' / name}.ipynb)")
             else:
                 unfinished.remove(name)
-            if number == max(
-                1, len(notebooks) - 1
-            ):  # a core is free for the page's share of the work
-                tabled = [each for each in plans.PAPER if (each, study.runs) in needed]
-                agreement = tables.agreement(study, tabled) if tabled else ""
-                readings.outcomes()
+            write_page(out / "notebooks", name, linked=notebooks)
+        tabled = [each for each in plans.PAPER + plans.CONTROL if (each, study.runs) in needed]
+        agreement = tables.agreement(study, tabled) if tabled else ""
     finally:
         try:
-            write_index(out, ", ".join(unfinished), agreement)
+            write_index(out, ", ".join(unfinished), agreement, study)
         finally:
             lock.release()
     if causes:

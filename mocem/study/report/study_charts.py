@@ -2,18 +2,45 @@
 
 from collections.abc import Sequence
 
+import moocore
 import numpy as np
 import pandas as pd
 
+from mocem import benchmarks
 from mocem.benchmarks import engineering, suite
+from mocem.paper import enhanced_moo_cem
+from mocem.points import Matrix
 from mocem.study.evidence import tables
-from mocem.study.report.style import BLUE, GREEN, ORANGE, legend_below, look, panels
+from mocem.study.report.style import BLUE, GREEN, GREY, ORANGE, SKY, legend_below, look, panels
 from mocem.study.report.verdict_charts import paper_against_ours
 from mocem.study.rivals import comparison
 from mocem.study.runs import peers
 from mocem.study.runs.measures import MILESTONES
 
 shares_against_the_paper = paper_against_ours  # its name in the notebooks of release 0.1.0
+
+
+def finding_a_front(rng: np.random.Generator) -> None:
+    """Draw three moments of one run of Algorithm 11 on MOP4, in the space of the objectives."""
+    problem, samples = benchmarks.get("MOP4"), []
+
+    def recorded(x: Matrix) -> tuple[Matrix, Matrix]:
+        f, violations = problem.evaluate(x)
+        samples.append(f)
+        return f, violations
+
+    enhanced_moo_cem(recorded, problem.bounds, 15_000, rng)
+    axes = panels(3, size=(3.2, 3.1), sharex=True, sharey=True)
+    for ax, count in zip(axes, (1, 10, len(samples)), strict=True):
+        so_far = np.vstack(samples[:count])
+        ax.plot(*problem.true_front().T, "o", color=GREY, markersize=6, label="true front")
+        ax.plot(*samples[count - 1].T, ".", color=SKY, markersize=3, label="newest sample")
+        best = moocore.filter_dominated(so_far)
+        colour = look("enhanced")["color"]
+        ax.plot(*best.T, "s", color=colour, markersize=2.5, label="best trade-offs so far")
+        ax.set(title=f"after {len(so_far):,} evaluations", xlabel="objective 1")
+    axes[0].set_ylabel("objective 2")
+    legend_below(axes)
 
 
 def shares_by_layout(runs: pd.DataFrame) -> None:

@@ -18,6 +18,8 @@ BLUE, ORANGE, GREEN = "#0072B2", "#E69F00", "#009E73"
 PINK, RED, SKY = "#CC79A7", "#D55E00", "#56B4E9"
 GREY = "0.75"
 LOOKS = {
+    "uniform": ("0.2", "."),
+    "sorted columns": (GREEN, "p"),
     "original": (ORANGE, "x"),
     "beta": (BLUE, "+"),
     "beta, shuffled": (SKY, "d"),

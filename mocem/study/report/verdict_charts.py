@@ -38,8 +38,8 @@ def paper_against_ours() -> None:
     grid = figure.add_gridspec(2, height_ratios=[2, 1.1])
     upper, lower = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     rows = cells.query("kind == 'set size'")["item"].tolist()
-    kinds = ["hyperarea", "set size", "epsilon", "run time"]
-    for ax, kind in zip(upper.subplots(1, 4, sharey=True), kinds, strict=True):
+    kinds = ["hyperarea", "set size", "epsilon"]
+    for ax, kind in zip(upper.subplots(1, 3, sharey=True), kinds, strict=True):
         part = cells[cells["kind"] == kind]
         values, paper = part[ours].astype(float), part["paper"].astype(float)
         if kind == "hyperarea":
@@ -52,8 +52,8 @@ def paper_against_ours() -> None:
             ax.set(xscale="log", xlabel="ours / the paper's")
             ax.xaxis.set_major_formatter("{x:g}")
             ax.set_xticks([], minor=True)
-    tests, axes = cells.query("kind == 't'"), lower.subplots(1, 3, sharey=True)
-    measures = {"hyperarea": "hyperarea", "size": "set size", "seconds": "run time"}
+    tests, axes = cells.query("kind == 't'"), lower.subplots(1, 2, sharey=True)
+    measures = {"hyperarea": "hyperarea", "size": "set size"}
     for ax, (measure, title) in zip(axes, measures.items(), strict=True):
         part = tests[tests["item"].str.endswith(measure)]
         part = part.assign(item=part["item"].str.split().str[0])

@@ -20,7 +20,7 @@ from mocem.benchmarks import Benchmark, suite
 from mocem.benchmarks.data import PACKAGE
 from mocem.optimize import methods
 from mocem.points import uniform_sample
-from mocem.study.runs import measures, peers
+from mocem.study.runs import controls, measures, peers
 from mocem.study.runs.store import Record
 
 _MEASURES = ("study/runs/measures", "study/runs/indicators")
@@ -29,7 +29,7 @@ _MEASURES = ("study/runs/measures", "study/runs/indicators")
 @dataclass(frozen=True)
 class Experiment:
     problem: str  # a name that `suite.build` knows
-    method: str  # of mocem, or a peer
+    method: str  # of mocem, a control or a peer
     evaluations: int = 15_000
     settings: dict[str, Any] = field(default_factory=dict)
     traced: bool = False  # keep all the points that were evaluated, in place of the measures
@@ -44,14 +44,18 @@ class Experiment:
         """A fingerprint of the source that decides the runs."""
         if self.method in peers.ALL_PEERS:
             return _fingerprint("study/runs/measures", "study/runs/peers")
-        own = ["mixture/*"] * (self.method == "mixture")  # which borrows steps from the paper
-        return _fingerprint(*_MEASURES, "points", "paper/*", "optimize/*", *own)
+        modules = [*_MEASURES, "points", "paper/*", "optimize/*"]
+        if self.method == "mixture":  # which borrows steps from the paper
+            modules.append("mixture/*")
+        if self.method in controls.CONTROLS:
+            modules.append("study/runs/controls")
+        return _fingerprint(*modules)
 
     def description(self) -> dict[str, Any]:
         is_peer = self.method in peers.ALL_PEERS
-        settings = (
-            self.settings if is_peer else asdict(methods.choose(self.method, self.settings)[1])
-        )
+        settings = self.settings
+        if not is_peer and self.method not in controls.CONTROLS:
+            settings = asdict(methods.choose(self.method, settings)[1])  # with the defaults
         if callable(settings.get("sampler")):
             settings["sampler"] = self._own_sampler
         library = "optuna" if self.method in peers.SAMPLERS else "pymoo"

@@ -10,7 +10,7 @@ from mocem.benchmarks import Benchmark
 from mocem.optimize.minimize import minimize
 from mocem.optimize.problem import Problem
 from mocem.points import Matrix
-from mocem.study.runs import indicators, peers
+from mocem.study.runs import controls, indicators, peers
 from mocem.study.runs.store import Record
 
 MILESTONES = (100, 200, 300, 500, 1_000, 2_000, 3_000, 5_000, 7_000, 10_000, 15_000)
@@ -31,18 +31,23 @@ def measured_run(
     import scipy.special  # noqa: F401  (loaded now, so that the import is not timed)
 
     started = time.perf_counter()
-    result = minimize(problem, method=method, max_evaluations=evaluations, seed=seed, **settings)
-    seconds = time.perf_counter() - started
-    front, truth = result.f, problem.true_front()
+    if method in controls.CONTROLS:
+        front = controls.blind_search(problem, method, evaluations, np.random.default_rng(seed))
+    else:
+        result = minimize(
+            problem, method=method, max_evaluations=evaluations, seed=seed, **settings
+        )
+        front, evaluations = result.f, result.evaluations
+    seconds, truth = time.perf_counter() - started, problem.true_front()
     measures = {
-        "hyperarea": result.hypervolume(problem.reference),
+        "hyperarea": moocore.hypervolume(front, problem.reference) if len(front) else 0.0,
         "size": len(front),
         "seconds": seconds,
-        "evaluations": result.evaluations,
+        "evaluations": evaluations,
     }
     if brief:
         return Record(seed, measures, front[:0])
-    if not result.success:
+    if not len(front):  # no point was feasible
         missing = dict.fromkeys(["epsilon", "epsilon_swapped", "igd_plus"], np.inf)
         return Record(seed, measures | missing, front)
     covered = indicators.cover(front, truth)

@@ -27,6 +27,12 @@ TABLE_3 = [Experiment(name, "constraint", 30_000) for name in CONSTRAINED]
 TABLE_4 = [Experiment(name, "enhanced", 30_000) for name in THREE_OBJECTIVES]
 PAPER = TABLE_1 + TABLE_3 + TABLE_4
 
+# The control, which the paper lacks: uniform sampling with each table's budget.
+CONTROL_1 = [Experiment(name, "uniform") for name in UNCONSTRAINED]
+CONTROL_3 = [Experiment(name, "uniform", 30_000) for name in CONSTRAINED]
+CONTROL_4 = [Experiment(name, "uniform", 30_000) for name in THREE_OBJECTIVES]
+CONTROL = CONTROL_1 + CONTROL_3 + CONTROL_4
+
 DISCARD = [
     Experiment(name, "constraint", 30_000, {"constraint_handling": "discard"}, label="discard")
     for name in CONSTRAINED
@@ -48,6 +54,13 @@ SORTS = [
     for as_printed, label in ((True, "printed sort"), (False, "fast sort"))
 ]
 SORT_RUNS = 3
+# What sorted columns achieve with no learning, on the ZDT problems as they are and reflected.
+BIAS = [
+    Experiment(problem, method)
+    for name in UNCONSTRAINED[5:]
+    for problem in (name, f"{name} reflected")
+    for method in ("uniform", "sorted columns", "original", "beta")
+]
 
 ALTERNATIVES: dict[str, dict[str, Any]] = {
     "as adopted": {},

@@ -1,0 +1,209 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3 (ipykernel)
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # 9. The audit: every claim, every cell, and other readings
+#
+# How much of the paper reproduces, and how much of that depends on how we read it? This notebook is
+# for a referee. It gathers the verdicts of notebooks 2 to 5, and shows how they are reached.
+#
+# **Goals.** You will be able to check any verdict, and tell a result that reproduces from one that
+# rests on a reading.
+#
+# **Assumes.** Notebooks [1](01_cem.ipynb) to [5](05_enhanced.ipynb).
+
+# %% tags=["parameters"]
+runs = 3  # per experiment; the paper made 500
+seed = 1  # 0 is the seed of the stored studies
+workers = -1  # processes; -1 means all cores
+scheduler = ""  # the address of a Dask cluster, if you have one
+out = ""  # a folder for the runs, tables and figures; by default a temporary one
+
+# %%
+from dataclasses import replace
+
+import pandas as pd
+from IPython.display import Markdown
+
+from mocem.study.evidence import claims, conclusions, control, readings, stored, tables, verdicts
+from mocem.study.report import captions, style, verdict_charts
+from mocem.study.runs import plans
+from mocem.study.runs.runner import Study
+from mocem.teaching.display import claims_table, table
+
+study = Study(runs, seed, workers, scheduler, out)
+
+# %% [markdown]
+# ## The three conclusions
+#
+# The paper draws one conclusion about each enhancement. "Blind sampling" is our control: uniform
+# random points, as many as the method evaluates.
+
+# %%
+table(tables.save(study, "conclusions", conclusions.conclusions()))
+
+# %% [markdown]
+# Here is each of the paper's experiments against that control.
+
+# %%
+table(tables.save(study, "control", control.comparison(plans.PAPER)))
+Markdown(f"*{captions.CONTROL}*")
+
+# %% [markdown]
+# ## Every claim
+#
+# The claims are grouped by enhancement, and each group opens with its conclusion. The others have
+# one of three roles.
+#
+# - An **observation** supports the conclusion. It holds or fails, or is an erratum if the paper's
+#   own tables fail its test.
+# - A **conjecture** is something that the authors offer as a guess. Our runs support it, or do not.
+# - A **run time** is a statement about their program's speed. It is not judged, because our times
+#   measure our code.
+
+# %%
+said = claims.claims()
+claims_table(said)
+print(conclusions.count_of_the_rest())
+
+# %% [markdown]
+# ## Do the numbers match?
+#
+# Every cell of Tables 1 to 4 gets a verdict. A result far above the paper's is not reproduced
+# either.
+
+# %%
+Markdown(verdicts.RULE)
+
+# %%
+cells = verdicts.cells()
+ledger = tables.save(study, "ledger", pd.concat([cells, said], ignore_index=True))
+table(verdicts.tally(cells))
+
+# %%
+verdict_charts.paper_against_ours()
+style.save(study, "cells")
+
+# %% [markdown]
+# *The stored means, with 95% intervals; in the upper row, the grey band is a match. The hyperareas
+# match or lie above. The set sizes and epsilons mostly do not match.*
+#
+# Here is every cell: the paper's value, ours with its interval, and the distance between them.
+# Hyperareas are given as shares, and run times in seconds.
+
+# %%
+columns = {"low": "from", "high": "to", "where": "table"}
+table(cells.drop(columns="note").rename(columns=columns).set_index(["table", "item", "kind"]))
+
+# %% [markdown]
+# ## Can we trust the stored study?
+#
+# The verdicts above rest on stored runs, so here we test them against new ones. These are the runs
+# of notebooks 2 to 4, read from their store or made now. A rank test asks whether they could have
+# come from the same methods.
+
+# %% tags=["nbval-ignore-output"]
+earlier = study.measure(plans.PAPER + plans.CONTROL)
+summary = tables.with_share(earlier).groupby("method", sort=False)
+summary = summary.agg(
+    problems=("problem", "nunique"),
+    runs=("run", "size"),
+    median_share=("share", "median"),
+    mean_seconds=("seconds", "mean"),
+)
+table(tables.save(study, "summary", summary))
+print(tables.agreement(study, plans.PAPER + plans.CONTROL))
+
+# %% [markdown]
+# A test that cannot fail would prove nothing. So we change the sampler on purpose, by shuffling its
+# columns, which ruins it on ZDT3, and pass five such runs off as the real thing.
+
+# %%
+kept = stored.results("paper_runs")
+broken = replace(plans.TABLE_1[-2], settings={"shuffle": True})
+print(tables.disagreements(Study(5, study.seed, 1).measure([broken]), kept, ["hyperarea"]))
+
+# %% [markdown]
+# ## What if we read it wrongly?
+#
+# Each verdict so far rests on our readings, and the mismatches say that some of them are not the
+# authors'. So we made 17 open points settings of the loop; the [readings](../docs/readings.md) page
+# explains each. From here on, a *reading* is one choice on every point, and the **adopted** one is
+# that of these notebooks. Which conclusions survive a change of reading?
+#
+# 1. The problems of Tables 1 and 3 were dealt into two halves beforehand.
+# 2. 200 readings ran on the **choosing half**. Each got three **misfits**: how far its set sizes,
+#    its hyperareas and its run-to-run spreads are from the paper's, above or below.
+# 3. The best 30, the **well-fitting** readings, ran on all the problems with new seeds.
+# 4. The best of those, the **candidate**, was checked against our adopted reading on the **other
+#    half**.
+
+# %%
+verdict_charts.readings_against_the_paper()
+style.save(study, "readings")
+
+# %% [markdown]
+# *Two of the three misfits. No reading comes near the paper on both. Those with closer set sizes
+# have hyperareas that are further off.*
+#
+# Which open points matter? Each number is the share of a misfit's variation that one point
+# explains.
+
+# %%
+open_points = tables.save(study, "open_points", readings.importance())
+table(open_points.head(8).round(2))
+
+# %% [markdown]
+# Now the check. Sizes and spreads are off by a factor, where 1 is perfect; hyperareas by a
+# difference of shares. To be worth a change, the candidate should bring the sizes clearly closer,
+# to within a factor of 1.8, with the hyperareas no further off.
+
+# %%
+table(readings.check().round(3))
+
+# %% [markdown]
+# > **Comment.** On the other half the candidate is the better reading, on all three counts, and
+# > that was the only test that we had written down beforehand. But on the choosing half its
+# > hyperareas are twice as far off, mainly because its beta method no longer fails on MOP1 as the
+# > paper's does. Over the whole tables it misses both aims, so we keep the adopted reading. That
+# > second rule came after we had seen the results.
+#
+# ### The main claims under the well-fitting readings
+#
+# The paper's t-tests have 500 runs, and we cannot afford that many for each reading. So we draw
+# 1,000 studies of 500 runs that a reading's runs leave plausible, and test the claim on each. It
+# **holds** or **fails** if 95% of them agree. Otherwise we double that reading's runs on the
+# claim's problems and look again, from 15 runs up to at most 240 (from 3 to 48 with three
+# objectives). What is still open then is **too close to call**.
+
+# %%
+table(tables.save(study, "main_claims", readings.main_claims()))
+
+# %% [markdown]
+# Is beta's lead on ZDT due to the beta, or only to fitting? In some of the well-fitting readings,
+# the original method fits its normal to each class too. The table counts the outcomes of the claim
+# that beta wins on all three ZDT problems.
+
+# %%
+on_zdt = stored.results("readings_outcomes").set_index("reading")["beta_wins_on_zdt"]
+normal = readings.design().loc[on_zdt.index, "normal_fit"]
+table(pd.crosstab(normal.rename("the original's normal"), on_zdt.rename("beta wins on all three")))
+
+# %% [markdown]
+# > **Comment.** Beta keeps its lead under most of those too, so fitting is not the whole of it.
+#
+# ## What we learned
+#
+# - The three conclusions hold under our reading. That beta sampling helps on balance is the
+#   sturdiest. That the penalty gives good fronts depends most on the reading.
+# - Blind sampling does as well as the method or better on MOP-C1, MOP-C3 and MOP-C4.
+# - Under hardly any reading does beta gain nothing on MOP1 to MOP4. It does better there than the
+#   paper reports.
+# - No reading fits all the paper's numbers, so our method is not quite the authors'.
+#
+# To rerun the stored results in full: `mocem regenerate paper readings`.
