@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.txt
 
-.PHONY: reproduce test lint book lab notebooks results
+.PHONY: reproduce test lint book slides pdf handout lab notebooks results
 
 # For the paper's full study: make reproduce ARGS="--runs 500"
 reproduce: .venv/core
@@ -17,8 +17,20 @@ lint: .venv/all
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# With STUDENT=1, the book and the PDF have no solutions.
 book: .venv/all
-	$(BIN)/python -m sphinx -W --keep-going -q -E -c docs -d build/doctrees . build/book
+	$(BIN)/python book/build.py book $(if $(STUDENT),build/student-book --student,build/book)
+
+pdf: .venv/all
+	$(BIN)/python book/build.py pdf $(if $(STUDENT),build/student-mocem.pdf --student,build/mocem.pdf)
+
+slides: .venv/all
+	$(BIN)/python book/build.py slides build/slides
+
+# The students' notebooks, and the package for them to install.
+handout: .venv/core
+	$(BIN)/mocem notebooks build/handout --student
+	$(BIN)/python -m pip wheel --quiet --disable-pip-version-check --no-deps -w build/handout .
 
 # A slider's script runs only in a notebook that is trusted.
 lab: .venv/core
@@ -39,5 +51,5 @@ results: .venv/all
 	touch $@
 
 .venv/all: .venv/core
-	$(INSTALL) -e ".[peers,cluster,book,test]"
+	$(INSTALL) -e ".[peers,cluster,course,book,test]"
 	touch $@

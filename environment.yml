@@ -8,6 +8,7 @@ dependencies:
   - cloudpickle>=3.0
   - filelock>=3.13
   - ipykernel>=6.29
+  - ipython>=8.12
   - ipywidgets>=8.1
   - jinja2>=3.1.5
   - joblib>=1.4

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from mocem.benchmarks.data import DATA
-from mocem.optimize.arguments import choice, whole_number
+from mocem.optimize.arguments import choice, number, whole_number, workers
 
 
 class _Parser(argparse.ArgumentParser):
@@ -36,6 +36,14 @@ def _parser() -> argparse.ArgumentParser:
     notebooks.add_argument("folder", type=Path, metavar="DIR")
     notebooks.add_argument("--student", action="store_true", help="leave out the solutions")
 
+    mark = command("mark", _mark, "mark hand-ins with nbgrader; this RUNS THE STUDENTS' CODE")
+    mark.add_argument(
+        "hand_ins", nargs="?", type=Path, metavar="HANDINS", help="a folder per student"
+    )
+    mark.add_argument("--out", type=Path, required=True, metavar="DIR", help="the course folder")
+    mark.add_argument("--workers", type=int, default=-1, help="processes (default: all cores)")
+    mark.add_argument("--seconds", type=float, default=20, help="for each answer (default 20)")
+
     regenerate = command("regenerate", _regenerate, "rerun the full studies behind data/")
     regenerate.add_argument("studies", nargs="*", metavar="STUDY", help="by default, all")
     regenerate.add_argument("--data", type=Path, default=DATA, help="default: mocem's own data")
@@ -64,10 +72,20 @@ def _reproduce(options: argparse.Namespace) -> None:
 
 
 def _notebooks(options: argparse.Namespace) -> None:
-    from mocem.teaching.handouts import copy_notebooks
+    from mocem.course.handouts import copy_notebooks
 
     for path, written in copy_notebooks(options.folder, options.student).items():
         print(f"wrote {path}" if written else f"kept {path}, which was already there")
+
+
+def _mark(options: argparse.Namespace) -> None:
+    workers(options.workers)
+    number("seconds", options.seconds, 1, 3600)
+    _need("nbgrader", '".[course]"')
+    from mocem.course.marking import mark
+
+    mark(options.hand_ins, options.out, options.workers, options.seconds)
+    print(f"Open {options.out / 'grades.csv'}")
 
 
 def _regenerate(options: argparse.Namespace) -> None:

@@ -11,7 +11,7 @@
 #
 # When two goals pull against each other there is no best answer, only a set of best trade-offs. How
 # can random sampling find that set, with few tries? Notebooks 1 to 5 give Tränkle and Bekker's
-# answer, *[Methods of enhancing the MOO CEM algorithm](../docs/bibliography.md)* (2022), in our own
+# answer, *Methods of enhancing the MOO CEM algorithm* (2022), in our own
 # words and with every experiment rerun. They start from an older method, MOO CEM, and enhance it
 # three times: a better sampler, constraints, and more objectives. This notebook builds that older
 # method (their sections 1 and 2).
@@ -32,25 +32,28 @@
 #
 # > **Comment.** Our own explanation or opinion.
 #
+# A fourth mark, **Question**, is for you or for the class to think about before reading on. The
+# [glossary](appendix_glossary.ipynb) has the terms and the symbols.
+#
 # The first cell of every notebook holds its parameters. Leave them as they are for now.
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "hide-input"]
 runs = 3  # per experiment; the paper made 500
 seed = 1  # 0 is the seed of the stored studies
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # the address of a Dask cluster, if you have one
 out = ""  # a folder for the runs, tables and figures; by default a temporary one
 
-# %%
+# %% tags=["hide-input"]
 import numpy as np
 
 import mocem
+from mocem.course.checks import check, reveal
 from mocem.paper import cem, histogram, moo_cem, ranking, sampling
 from mocem.points import Points, uniform_sample
 from mocem.study.runs.runner import Study
 from mocem.teaching import idea_pictures, step_pictures
 from mocem.teaching.display import show
-from mocem.teaching.exercises import check, reveal
 from mocem.teaching.slider import slider
 
 study = Study(runs, seed, workers, scheduler, out)  # checks the parameters
@@ -63,12 +66,15 @@ rng = np.random.default_rng(1)  # for the worked examples
 # quicker than E, so nobody should take E: C **dominates** E. Between B and C it is a matter of
 # taste.
 
-# %%
+# %% tags=["hide-input"]
 trains = np.array([[20, 9], [30, 6], [45, 4], [50, 7], [65, 5], [80, 2]], dtype=float)
 step_pictures.dominance(trains, "ABCDEF", of=2, labels=("fare", "hours"))
 
 # %% [markdown]
 # *Nothing dominates A, B, C or F, so those four are the trade-offs worth a thought.*
+#
+# <!-- alt: Six trains plotted by fare and hours. The region above and to the right of train C is
+# shaded, and holds D and E. -->
 #
 # **Paper.** A problem has real variables $x = (x_1, \dots, x_n)$ and $K$ objectives, which are
 # minimised or maximised. It may also have $q$ inequalities and $p$ equalities to meet.
@@ -91,11 +97,11 @@ step_pictures.dominance(trains, "ABCDEF", of=2, labels=("fare", "hours"))
 # > variable lies between two bounds.
 #
 # > **Comment.** We call the Pareto optimal points $x$ the **Pareto set**, and their values $f(x)$
-# > the **Pareto front**. Constraints wait for [notebook 3](03_constraint.ipynb). Code is shown
-# > straight from the package, so what you read is what runs.
+# > the **Pareto front**. Constraints wait for [notebook 3](03_constraint.ipynb).
 
-# %%
-show(ranking.dominates)
+# %% [markdown]
+# > **Question.** A new train costs 45 and takes 4 hours, exactly like C. Does either dominate the
+# > other? Which trains are Pareto optimal now?
 
 # %% [markdown]
 # ## Why "cross-entropy"?
@@ -119,7 +125,7 @@ show(ranking.dominates)
 # greatest. So the nearest density is the **maximum likelihood fit to the successes**. For coins
 # that is their share of heads: ten successes have nine heads and one has ten, so $v = 100/110$.
 
-# %%
+# %% tags=["hide-input"]
 heads = np.array([9] * 10 + [10])  # of the 11 successes
 
 
@@ -136,6 +142,9 @@ print(f"chance of success: {11 / 1024:.3f} before, {v**10 + 10 * v**9 * (1 - v):
 
 # %% [markdown]
 # *The distance is least at the successes' own share of heads. With those coins, success is common.*
+#
+# <!-- alt: Left: the distance from the ideal falls to a minimum near a chance of 0.91. Right: bars
+# show that such coins mostly give nine or ten heads, and fair coins about five. -->
 #
 # In a real problem we cannot list the successes, and a sample may hold none. So we settle for less:
 # call the best few of a sample the successes, fit to them, and repeat. The bar gets stricter each
@@ -175,15 +184,12 @@ print(f"chance of success: {11 / 1024:.3f} before, {v**10 + 10 * v**9 * (1 - v):
 # > $\lceil \varrho N \rceil$-th best value, which can be one place from (4). As printed, step 5
 # > would always stop at pass 5. We stop when the level has stood still for the last five passes.
 
-# %%
-show(cem.elite_level, cem.smooth, cem.cross_entropy)
-
 # %% [markdown]
 # Here is a bowl with ripples, whose lowest point is $(2, 1)$. The search starts wide and off
 # centre.
 
 
-# %%
+# %% tags=["hide-input"]
 def rippled(x):
     offset = x - [2, 1]
     return (offset**2 + 3 * (1 - np.cos(3 * offset))).sum(axis=1)
@@ -196,6 +202,21 @@ print("final mean:", iterations[-1].mean.round(3))
 # %% [markdown]
 # *Each sample gathers where the last one's elite was, until the ripples no longer matter.*
 #
+# <!-- alt: Three samples over the contours of a rippled bowl. The first is spread wide, the third
+# is tighter, and the eighth is a small spot at the lowest point. -->
+
+# %% [markdown]
+# Here is Algorithm 1 in Python. Code is shown straight from the package, so what you read is what
+# runs.
+
+# %% tags=["remove-input"]
+show(cem.elite_level, cem.smooth, cem.cross_entropy)
+
+# %% [markdown]
+# > **Question.** Suppose that we gave this algorithm two objectives, added together. What would it
+# > return? Why can one normal density never describe a front?
+
+# %% [markdown]
 # ## Algorithm 3: an elite for several objectives
 #
 # With two objectives, "the best tenth" has no meaning, so the elite must be chosen by dominance.
@@ -226,15 +247,16 @@ print("final mean:", iterations[-1].mean.round(3))
 # > counting above $\rho_E$, and need no steps 11 and 12 to go back.
 
 # %%
-show(ranking.count_dominators)
-
-# %%
 ranks = ranking.count_dominators(trains, threshold=2)
 dict(zip("ABCDEF", ranks.tolist(), strict=True))
 
 # %% [markdown]
 # Check it against the picture: D is dominated by B and C, and E by C alone.
-#
+
+# %% tags=["remove-input"]
+show(ranking.count_dominators)
+
+# %% [markdown]
 # ## Histograms in place of one density
 #
 # One normal density would shrink to one point, and we want a whole front.
@@ -246,29 +268,12 @@ dict(zip("ABCDEF", ranks.tolist(), strict=True))
 #
 # > **Comment.** The paper gives no reason for inverting. Its effect is that the search also looks
 # > where the Elite is not.
-#
-# > **Reading.** For each variable, $r$ inner classes of equal width span the Elite, from its least
-# > value to its greatest. A class includes its lower edge, and the last inner one its upper edge
-# > too. One outer class on each side reaches the variable's bound, and is empty. A class of no
-# > width can still be drawn from, and gives its edge.
-# >
-# > Inverting replaces every count, the outer ones too, by the largest count minus itself. It is
-# > decided for each variable and each sample anew, with $p_h = 0.3$, and comes before the draw.
-# >
-# > The frequencies are the counts, scaled to add up to $N$. Rounding their running total to the
-# > nearest whole number, not each one, keeps that sum exact.
-
-# %%
-show(histogram.class_edges, histogram.split_into_classes, histogram.form_histogram)
-
-# %%
-show(histogram.invert, histogram.frequencies)
 
 # %% [markdown]
 # Let us make one iteration by hand on [MOP3](appendix_problems.ipynb), a test problem with two
 # variables and two objectives. The step numbers are those of Algorithm 2, below.
 
-# %%
+# %% tags=["hide-input"]
 problem = mocem.benchmarks.get("MOP3")
 x = uniform_sample(problem.bounds, 200, rng)  # step 2
 sample = Points(x, *problem.evaluate(x))  # step 17
@@ -284,6 +289,29 @@ print("frequencies: ", histogram.frequencies(formed.counts, 200)[0])
 # *The Elite lies in two separate places, and the histogram keeps both. Inverted, it aims at the
 # gaps.*
 #
+# <!-- alt: Four panels: a uniform sample with its Elite marked, the same points by their
+# objectives, the Elite's histogram with two peaks, and the inverted histogram with peaks in the
+# gaps. -->
+#
+# > **Reading.** For each variable, $r$ inner classes of equal width span the Elite, from its least
+# > value to its greatest. A class includes its lower edge, and the last inner one its upper edge
+# > too. One outer class on each side reaches the variable's bound, and is empty. A class of no
+# > width can still be drawn from, and gives its edge.
+# >
+# > Inverting replaces every count, the outer ones too, by the largest count minus itself. It is
+# > decided for each variable and each sample anew, with $p_h = 0.3$, and comes before the draw.
+# >
+# > The frequencies are the counts, scaled to add up to $N$. Rounding their running total to the
+# > nearest whole number, not each one, keeps that sum exact.
+
+# %% tags=["remove-input"]
+show(histogram.invert, histogram.frequencies)
+
+# %% [markdown]
+# > **Question.** A variable has the counts 0, 15, 0, 4, 0. Invert them by hand. Where does the next
+# > sample go, and what would happen if every sample were inverted?
+
+# %% [markdown]
 # **Paper.** Inside a class, the new values come from a **truncated normal**: a normal density that
 # is cut off at the class's edges. Its parameters are generated for the class, within the class's
 # range. A variable's values are appended class after class into one vector, and the objectives are
@@ -294,11 +322,9 @@ print("frequencies: ", histogram.frequencies(formed.counts, 200)[0])
 # > columns are not shuffled, so the first rows get every variable's lowest values. That suits some
 # > problems and not others, and only so do we come near the paper's results with many variables;
 # > see [notebook 6](06_limits.ipynb).
-#
-# The branch for `"beta"` is the next notebook's subject.
 
-# %%
-show(sampling.truncated_normal, sampling.draw)
+# %% tags=["remove-input"]
+show(sampling.truncated_normal)
 
 # %% [markdown]
 # ## Algorithm 2: MOO CEM
@@ -323,7 +349,12 @@ show(sampling.truncated_normal, sampling.draw)
 # - **Steps 24–25.** Add 1 to $k$, and go back to step 2 while $k$ is below the number of loops
 #   allowed.
 # - **Step 26.** Rank the Elite with $\rho_E = 0$. That is the result.
-#
+
+# %% [markdown]
+# > **Question.** Read step 22 as it is printed. When would the inner loop end? Why must its *or* be
+# > an *and*?
+
+# %% [markdown]
 # > **Reading.** Three steps need repair. Step 13 repeats a loop that is already complete, so we go
 # > through the classes once. Step 14 comes after the draw, where it would change nothing, so we
 # > invert before the draw. Step 22 would never stop early, and could overrun the budget. So we go
@@ -337,21 +368,26 @@ show(sampling.truncated_normal, sampling.draw)
 # > points, uniform in the bounds. The Elite lives on from loop to loop, and each sample is ranked
 # > together with it.
 
-# %%
+# %% [markdown]
+# Here is a whole run of 4,000 evaluations, sample by sample. Each picture's title says whether the
+# sample is the uniform one that opens an outer loop, and which variables' histograms were inverted
+# for it.
+
+# %% tags=["nbval-ignore-output", "hide-input"]
+run = step_pictures.labelled_run(problem, 4000, rng)
+slider("sample", range(1, 21), lambda t: step_pictures.step_of_a_run("MOP3", run, t), start=2)
+
+# %% [markdown]
+# *Move the slider. Inverted samples land away from the Elite. The classes get finer with each outer
+# loop, and the Elite closes in on the front.*
+#
+# <!-- alt: One step of a run on MOP3: the newest sample and the Elite in the plane of the
+# variables, the histogram of the first variable, and the Elite over the true front. -->
+
+# %% tags=["remove-input"]
 show(moo_cem)
 
 # %% [markdown]
-# Here is a whole run of 4,000 evaluations, sample by sample. Look for the uniform sample that opens
-# each outer loop, and for inverted samples, which land away from the Elite.
-
-# %% tags=["nbval-ignore-output"]
-run = step_pictures.snapshots(problem, "original", 20, rng, budget=4000)
-slider("sample", range(1, 21), lambda t: step_pictures.elite_and_histogram("MOP3", run, t))
-
-# %% [markdown]
-# *Move the slider. The classes get finer with each outer loop, and the Elite closes in on the
-# front.*
-#
 # > **Comment.** What is left of the cross-entropy method? MOO CEM **keeps** the cycle of sample,
 # > elite and refit, and the counts of a histogram are indeed a maximum likelihood fit. It **drops**
 # > the level (4), in favour of ranks and an Elite that outlives its sample. It drops the fit within
@@ -374,9 +410,12 @@ step_pictures.fronts_side_by_side({"MOP4": {"original": f}})
 print(f"{len(f)} points, with {share:.3f} of the true hyperarea")
 
 # %% [markdown]
-# *One run of 15,000 evaluations finds every piece of MOP4's broken front.*
+# *One run of 15,000 evaluations finds every piece of MOP4's broken front. Like all our pictures of
+# fronts, this one draws only some of the points.*
+#
+# <!-- alt: The points of one run lie along MOP4's true front of three pieces and a point. -->
 
-# %%
+# %% tags=["hide-input"]
 print("The plain function and minimize agree:", np.array_equal(f, result.f))
 print("Within 5% of the true hyperarea:", 0.95 < share <= 1)
 
@@ -389,6 +428,11 @@ print("Within 5% of the true hyperarea:", 0.95 < share <= 1)
 # - Inversion and fresh samples keep the search from closing in too soon.
 #
 # ## Exercises
+#
+# This week's exercises add up: each day you write a part of the method, and in
+# [notebook 5](05_enhanced.ipynb) you join your parts into the paper's final algorithm. A `check`
+# cell tests your function as often as you like. Calling the package's own answer does not count.
+# Predictions carry no marks.
 #
 # ### Exercise 1.1
 #
@@ -415,7 +459,7 @@ reveal(guess, ranking.count_dominators(with_g, threshold=10)[-1])
 # %% [markdown]
 # ### Exercise 1.2
 #
-# Write one step yourself: dominance for two NumPy arrays, with no loop.
+# Write it yourself, for 1 mark: dominance for two NumPy arrays of objectives. Try it with no loop.
 
 
 # %%
@@ -423,6 +467,7 @@ def my_dominates(a, b):
     """True if a dominates b."""
 
 
+# %%
 check("1.2", my_dominates)
 
 # %% [markdown] tags=["solution"]
@@ -443,6 +488,9 @@ check("1.2", my_dominates)
 #
 # Change something and explain. ZDT1 has 30 variables in $[0, 1]$, and 29 of them are best at
 # exactly 0. Set `inversion` to 0. What happens to the shares of the five runs, and why?
+#
+# **Rubric, 2 marks.** One for the shares with and without inversion. One for a cause that follows
+# from how the classes are formed.
 
 
 # %% tags=["nbval-ignore-output"]
@@ -454,6 +502,9 @@ def shares_on_zdt1(inversion):
 
 
 shares_on_zdt1(inversion=0.3).round(2)
+
+# %% [markdown] tags=["answer-1.3"]
+# *Your answer: double-click here, and write it in place of this line.*
 
 # %% [markdown] tags=["solution"]
 # <details><summary>Solution</summary>
@@ -468,6 +519,63 @@ shares_on_zdt1(inversion=0.3).round(2)
 # ```
 #
 # </details>
+
+# %% [markdown]
+# ### Exercise 1.4
+#
+# Write a part of the method, for 3 marks: the histogram of one variable. `values` holds the Elite's
+# values of the variable, and `low` and `high` are its bounds.
+#
+# - The $r$ inner classes have equal widths, and reach from the least value to the greatest. One
+#   outer class on each side reaches the bound, and stays empty.
+# - A value on an edge belongs to the class above it, except that the greatest value belongs to the
+#   last inner class.
+# - If all the values are equal, they go into the first inner class.
+#
+# For the values 2, 3 and 6, the bounds 0 and 10, and $r = 2$, the edges are 0, 2, 4, 6, 10 and the
+# counts are 0, 2, 1, 0.
+
+
+# %%
+def my_histogram(values, low, high, r):
+    """The pair (edges, counts): r + 3 edges, and r + 2 counts."""
+
+
+# %%
+check("1.4", my_histogram)
+
+# %% [markdown] tags=["solution"]
+# <details><summary>Solution</summary>
+#
+# NumPy's `histogram` follows the same rule for the edges.
+#
+# ```python
+# def my_histogram(values, low, high, r):
+#     inner = np.linspace(values.min(), values.max(), r + 1)
+#     counts = np.zeros(r + 2, dtype=int)
+#     if values.min() == values.max():
+#         counts[1] = len(values)
+#     else:
+#         counts[1:-1] = np.histogram(values, inner)[0]
+#     return np.concatenate([[low], inner, [high]]), counts
+#
+#
+# check("1.4", my_histogram)
+# ```
+#
+# </details>
+
+# %% [markdown]
+# ## The package's code for the exercises
+#
+# Read this after you have written your own. The package forms the histograms of all the variables
+# at once, and also notes each class's mean and variance for the next notebook.
+
+# %% tags=["remove-input"]
+show(ranking.dominates)
+
+# %% tags=["remove-input"]
+show(histogram.class_edges, histogram.split_into_classes, histogram.form_histogram)
 
 # %% [markdown]
 # Next: [2. Beta sampling](02_beta.ipynb), the paper's first enhancement.

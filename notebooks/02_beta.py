@@ -19,17 +19,18 @@
 # **Assumes.** [Notebook 1](01_cem.ipynb): Elite, classes, and the marks for paper, reading and
 # comment. The idea of a t-test.
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "hide-input"]
 runs = 3  # per experiment; the paper made 500
 seed = 1  # 0 is the seed of the stored studies
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # the address of a Dask cluster, if you have one
 out = ""  # a folder for the runs, tables and figures; by default a temporary one
 
-# %%
+# %% tags=["hide-input"]
 import numpy as np
 
 import mocem
+from mocem.course.checks import check, reveal
 from mocem.paper import sampling
 from mocem.study.evidence import claims, control, side_by_side, tables
 from mocem.study.report import paper_figures, style
@@ -37,7 +38,6 @@ from mocem.study.runs import plans
 from mocem.study.runs.runner import Study
 from mocem.teaching import idea_pictures, step_pictures
 from mocem.teaching.display import caption, claims_table, paper_table, show, table
-from mocem.teaching.exercises import check, reveal
 from mocem.teaching.slider import slider
 
 study = Study(runs, seed, workers, scheduler, out)
@@ -52,18 +52,21 @@ rng = np.random.default_rng(2)
 # than a truncated normal does. The beta takes many shapes with only two parameters. If $X$ has a
 # beta density, $a + X (b - a)$ has the same shape on the range from $a$ to $b$.
 
-# %%
+# %% tags=["hide-input"]
 paper_figures.beta_densities()
 style.save(study, "figure1")
 caption("Figure 1")
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 alphas = [0.1, 0.3, 0.6, 1, 1.5, 2, 3, 5, 10]
 slider("α", alphas, lambda alpha: step_pictures.beta_shape(alpha, beta=3), start=5)
 
 # %% [markdown]
 # *Move the slider. Below α = 1 the density piles up against 0, which no truncated normal of ours
 # does.*
+#
+# <!-- alt: A beta density with beta equal to 3. Its mass moves from the left edge to the right as
+# alpha grows. -->
 #
 # ## Algorithm 4: a beta for each class
 #
@@ -85,11 +88,6 @@ slider("α", alphas, lambda alpha: step_pictures.beta_shape(alpha, beta=3), star
 # > $\alpha$ and $\beta$ with no index for the class; we take the class's own.
 #
 # $$\alpha = m \nu, \qquad \beta = (1 - m) \nu, \qquad \nu = \frac{m (1 - m)}{s^2} - 1$$
-#
-# `form_histogram` and `draw` in notebook 1 do the scaling, and steps 1, 8 and 9. This is the rest:
-
-# %%
-show(sampling.fit_beta)
 
 # %% [markdown]
 # By hand: the values 0, 0.25 and 0.5 have $m = 1/4$ and $s^2 = 1/24$, so $\nu = 3.5$.
@@ -103,12 +101,20 @@ print(f"alpha = {alpha:.3f}, beta = {beta:.3f}")
 # Now take a class whose Elite values crowd against its lower edge, as they do when a variable's
 # best value is its bound.
 
-# %%
+# %% tags=["hide-input"]
 step_pictures.samplers_in_a_class([0.01, 0.02, 0.04, 0.05, 0.09, 0.14, 0.3], rng)
 
 # %% [markdown]
 # *The original sampler goes on filling the whole class. The beta follows the crowd.*
 #
+# <!-- alt: Two histograms of new values in a class whose Elite crowds at the left. The original's
+# is nearly flat, and beta's falls steeply from the left edge. -->
+
+# %% [markdown]
+# > **Question.** A class holds two clusters, one near each edge. What shape will the fitted beta
+# > have? And if it holds three clusters?
+
+# %% [markdown]
 # > **Comment.** Two things changed at once: the family of densities, and whether it is fitted at
 # > all. [Notebook 9](09_audit.ipynb) tries a fitted normal too.
 #
@@ -130,7 +136,7 @@ step_pictures.samplers_in_a_class([0.01, 0.02, 0.04, 0.05, 0.09, 0.14, 0.3], rng
 # > For the fit of step 1, the variable's bounds are scaled to $[0, 1]$. Each outer loop starts from
 # > the unsmoothed fit after its opening sample. These parameters are never drawn from.
 
-# %%
+# %% tags=["remove-input"]
 show(sampling.elite_parameters, sampling.has_settled)
 
 # %% [markdown]
@@ -148,7 +154,7 @@ show(sampling.elite_parameters, sampling.has_settled)
 # > objectives' own units, and smaller is better. The paper gives no reference points either; the
 # > [appendix](appendix_problems.ipynb) has ours.
 
-# %%
+# %% tags=["hide-input"]
 five = np.array([[1, 8], [2, 6], [3, 5], [7, 3], [8, 1]], dtype=float)
 along = np.linspace(1, 8, 701)
 idea_pictures.two_measures(five, np.column_stack([along, 8 / along]), reference=(10, 10))
@@ -158,6 +164,14 @@ idea_pictures.two_measures(five, np.column_stack([along, 8 / along]), reference=
 # Hyperarea adds up every miss. Epsilon reports the worst one, here in the gap between the third
 # point and the fourth.*
 #
+# <!-- alt: Five points above a curved true front. Left: the staircase of area that they dominate.
+# Right: the points shifted diagonally until they cover the front. -->
+
+# %% [markdown]
+# > **Question.** Move the reference point far away. What happens to the *share* of the true
+# > hyperarea that a poor front gets?
+
+# %% [markdown]
 # ## The experiment: Table 1
 #
 # **Paper.** Both methods run 500 times on each of [eight problems](appendix_problems.ipynb), with
@@ -169,13 +183,15 @@ idea_pictures.two_measures(five, np.column_stack([along, 8 / along]), reference=
 # > **Comment.** Our tables have four sources. **Paper** is the number as printed. **Stored** is our
 # > study of 500 runs, which ships with mocem, with half its 95% interval. **This run** is made now,
 # > with other seeds. **Uniform** is a control that the paper lacks: 500 stored runs that spend the
-# > same budget on uniform random points, and keep the non-dominated ones.
+# > same budget on uniform random points, and keep the non-dominated ones. Ours **matches** the
+# > paper's if its interval comes within 0.01 of the paper's share, or within a factor of 1.25 of
+# > another number.
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input", "slide"]
 table1 = tables.results_table(study, 1)
 paper_table(table1, 1)
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 print(tables.agreement(study, plans.TABLE_1 + plans.CONTROL_1))
 
 # %% [markdown]
@@ -197,7 +213,7 @@ print(tables.agreement(study, plans.TABLE_1 + plans.CONTROL_1))
 # method with the control. The **yardstick** in the last column is the share from which we call a
 # front good. It is the paper's own: the lowest share that it accepts in its Table 3, less 0.01.
 
-# %%
+# %% tags=["hide-input", "slide"]
 print(f"The yardstick is a share of {control.yardstick():.3f}.")
 table(control.comparison(plans.TABLE_1))
 
@@ -219,9 +235,13 @@ table(control.comparison(plans.TABLE_1))
 # > the runs by their order and not their means, and is enlarged to allow for 24 tests. It is
 # > two-sided, so a tiny p with a chance under 0.5 means that beta is clearly *worse*.
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 table(side_by_side.t_tests(tables.tests_table(study)))
 caption("Table 2")
+
+# %% [markdown]
+# > **Question.** On MOP6 beta's lead is under 0.002 of the hyperarea, and the test rejects. With
+# > 500 runs, what does "significant" tell you?
 
 # %% [markdown]
 # ## Figures 2 to 4
@@ -234,10 +254,17 @@ caption("Table 2")
 # > **Comment.** Pooling flatters both methods, since one good run hides any number of bad ones. So
 # > below the pooled fronts we show what a single run achieves.
 
-# %% tags=["nbval-ignore-output"]
-for number in 2, 3, 4:
-    paper_figures.pooled_fronts(study, number)
-    caption(f"Figure {number}")
+# %% tags=["hide-input"]
+paper_figures.pooled_fronts(study, 2)
+caption("Figure 2")
+
+# %% tags=["hide-input"]
+paper_figures.pooled_fronts(study, 3)
+caption("Figure 3")
+
+# %% tags=["hide-input"]
+paper_figures.pooled_fronts(study, 4)
+caption("Figure 4")
 
 # %% [markdown]
 # ## What the paper concludes
@@ -247,7 +274,7 @@ for number in 2, 3, 4:
 # **erratum**. Otherwise our stored study decides. A **run time** of ours measures our code and not
 # the authors', so it is reported and not judged.
 
-# %%
+# %% tags=["hide-input"]
 claims_table(claims.claims().query("topic == 'beta sampling'"))
 
 # %% [markdown]
@@ -255,8 +282,8 @@ claims_table(claims.claims().query("topic == 'beta sampling'"))
 #
 # - A fitted beta puts new values where the Elite is within a class; the truncated normal does not.
 # - That helps on the ZDT problems, as the paper says, though by far less than it reports for ZDT2
-#   and ZDT3. It also helps a little on MOP3 and MOP4, where the paper finds no gain. It hurts on
-#   MOP1, where closing in early is fatal.
+#   and ZDT3. It also helps a little on MOP3 and MOP4, where the paper finds no gain. It hurts a
+#   little on MOP2, and much on MOP1, where closing in early is fatal.
 # - Both methods beat blind sampling on every problem of Table 1.
 # - In our code beta is not the faster. It has more to compute, and keeps a larger Elite.
 # - Keep one fact for [notebook 6](06_limits.ipynb): on ZDT, 29 of the 30 variables are best at
@@ -288,8 +315,9 @@ reveal(guess, sampling.fit_beta(pair.mean(), pair.var())[0])
 # %% [markdown]
 # ### Exercise 2.2
 #
-# Write one step yourself: steps 2 to 7 of Algorithm 4, for one class. Mind the cases that no beta
-# fits.
+# Write a part of the method, for 2 marks: steps 2 to 7 of Algorithm 4, for one class. You get the
+# mean and the variance of its scaled values; an empty class has 0 for both. Take the uniform
+# density if the variance is 0, or if $\nu \le 0$; rounding can push $\nu$ below 0.
 
 
 # %%
@@ -297,6 +325,7 @@ def my_fit_beta(mean, variance):
     """The pair (alpha, beta)."""
 
 
+# %%
 check("2.2", my_fit_beta)
 
 # %% [markdown] tags=["solution"]
@@ -321,6 +350,9 @@ check("2.2", my_fit_beta)
 # Change something and explain. The cell measures beta's lead over the original on ZDT3. Set
 # `extra_classes` to 30, so that outer loop $k$ has $k + 30$ classes. What happens to the lead, and
 # why? Five runs give a rough figure; to be sure of a change, make 40.
+#
+# **Rubric, 2 marks.** One for both leads, with the number of runs behind them. One for a cause that
+# says where the two samplers differ.
 
 
 # %% tags=["nbval-ignore-output"]
@@ -337,6 +369,9 @@ def lead_of_beta(extra_classes, runs=5):
 
 print(f"{lead_of_beta(extra_classes=0):.3f}")
 
+# %% [markdown] tags=["answer-2.3"]
+# *Your answer: double-click here, and write it in place of this line.*
+
 # %% [markdown] tags=["solution"]
 # <details><summary>Solution</summary>
 #
@@ -350,6 +385,88 @@ print(f"{lead_of_beta(extra_classes=0):.3f}")
 # ```
 #
 # </details>
+
+# %% [markdown]
+# ### Exercise 2.4
+#
+# Write a part of the method, for 2 marks: steps 8 and 9 of Algorithm 4, for all the classes of one
+# variable. Class `c` lies between `edges[c]` and `edges[c + 1]`. It gets `frequencies[c]` new
+# values, from the beta whose $(\alpha, \beta)$ is `shapes[c]`. Draw with `rng.beta`, class after
+# class from the lowest, so that the check can repeat your draws. Do not shuffle.
+
+
+# %%
+def my_draw(edges, frequencies, shapes, rng):
+    """One flat array with all the new values."""
+
+
+# %%
+check("2.4", my_draw)
+
+# %% [markdown] tags=["solution"]
+# <details><summary>Solution</summary>
+#
+# A beta gives a place from 0 to 1, which is then stretched over the class.
+#
+# ```python
+# def my_draw(edges, frequencies, shapes, rng):
+#     column = []
+#     for c, (alpha, beta) in enumerate(shapes):
+#         places = rng.beta(alpha, beta, frequencies[c])
+#         column.extend(edges[c] + places * (edges[c + 1] - edges[c]))
+#     return np.array(column)
+#
+#
+# check("2.4", my_draw)
+# ```
+#
+# </details>
+
+# %% [markdown]
+# ### Exercise 2.5
+#
+# Write the measure, for 2 marks: the hyperarea of points with two objectives, one point per row of
+# `f`. The points come in any order. Some may be dominated, or lie beyond the reference point, and
+# those add nothing.
+
+
+# %%
+def my_hyperarea(f, reference):
+    """The area that the points dominate, up to the reference point."""
+
+
+# %%
+check("2.5", my_hyperarea)
+
+# %% [markdown] tags=["solution"]
+# <details><summary>Solution</summary>
+#
+# Go from left to right. A point that is lower than all before it adds a strip, which reaches to the
+# right edge.
+#
+# ```python
+# def my_hyperarea(f, reference):
+#     area, lowest = 0.0, reference[1]
+#     for first, second in sorted(f.tolist()):
+#         if first < reference[0] and second < lowest:
+#             area += (reference[0] - first) * (lowest - second)
+#             lowest = second
+#     return area
+#
+#
+# check("2.5", my_hyperarea)
+# ```
+#
+# </details>
+
+# %% [markdown]
+# ## The package's code for the exercises
+#
+# Read this after you have written your own. `draw` serves both samplers, and makes the columns of
+# all the variables. For the hyperarea, the package calls the library moocore.
+
+# %% tags=["remove-input"]
+show(sampling.fit_beta, sampling.draw)
 
 # %% [markdown]
 # Next: [3. Constraints](03_constraint.ipynb).

@@ -19,19 +19,20 @@
 # **Assumes.** [Notebook 1](01_cem.ipynb): rank, Elite, and equations (1) to (3).
 # [Notebook 2](02_beta.ipynb): the beta sampler, hyperarea and epsilon.
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "hide-input"]
 runs = 3  # per experiment; the paper made 500
 seed = 1  # 0 is the seed of the stored studies
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # the address of a Dask cluster, if you have one
 out = ""  # a folder for the runs, tables and figures; by default a temporary one
 
-# %%
+# %% tags=["hide-input"]
 import numpy as np
 import pandas as pd
 from scipy.optimize import LinearConstraint
 
 import mocem
+from mocem.course.checks import check, reveal
 from mocem.paper import penalty
 from mocem.points import to_unit_range
 from mocem.study.evidence import claims, control, stored, tables
@@ -40,7 +41,6 @@ from mocem.study.runs import plans
 from mocem.study.runs.runner import Study
 from mocem.teaching import step_pictures
 from mocem.teaching.display import caption, claims_table, paper_table, show, table
-from mocem.teaching.exercises import check, reveal
 from mocem.teaching.slider import slider
 
 study = Study(runs, seed, workers, scheduler, out)
@@ -58,11 +58,15 @@ rng = np.random.default_rng(3)
 # > **violation** $c_j$ says by how much a point breaks constraint $j$. A and B are feasible. C
 # > breaks one constraint, and D, which has the best objectives, breaks both.
 
-# %%
+# %% tags=["hide-input", "slide"]
 f = np.array([[0.0, 10], [10, 0], [3, 0], [0, 0]])
 violations = np.array([[0.0, 0], [0, 0], [4, 0], [5, 2]])
 headings = ["objective 1", "objective 2", "violation 1", "violation 2"]
 table(pd.DataFrame(np.hstack([f, violations]), list("ABCD"), headings))
+
+# %% [markdown]
+# > **Question.** C and D can never be part of the result. Is either worth keeping in the Elite?
+# > Which would you keep?
 
 # %% [markdown]
 # **Paper.** The penalty is built from three things. The first is the feasible share of the points:
@@ -87,9 +91,6 @@ table(pd.DataFrame(np.hstack([f, violations]), list("ABCD"), headings))
 #
 # > **Comment.** Dividing by the largest violation lets constraints in different units be averaged.
 # > For C, (10) gives $(4/5 + 0/2) / 2 = 0.4$.
-
-# %%
-show(penalty.mean_violation)
 
 # %% [markdown]
 # ## Algorithms 6 and 7: distance and penalty
@@ -120,7 +121,11 @@ show(penalty.mean_violation)
 # - **Steps 3–7.** Find $X$.
 # - **Steps 8–12.** Find $Y$.
 # - **Steps 13–15.** Weigh the two by (12).
-#
+
+# %% [markdown]
+# > **Question.** Why does the penalty need no weight from the user? What takes the place of one?
+
+# %% [markdown]
 # > **Comment.** $X$ punishes the violation, and $Y$ an infeasible point's poor objectives; the
 # > paper's text has the two the other way round. A feasible point keeps its scaled objectives. If
 # > nothing is feasible, $F_i = v$ and only the violation counts. While feasible points are few, $X$
@@ -128,8 +133,34 @@ show(penalty.mean_violation)
 # > are very good. The weights move with $r_f$, which is why the penalty is called dynamic, and
 # > there is none to tune.
 
-# %%
-show(penalty.distance, penalty.adaptive_penalty)
+# %% [markdown]
+# Half of our points are feasible. For C's first objective, $\tilde f = 0.3$ and $v = 0.4$, so
+# $d = 0.5$, $p = 0.5 \cdot 0.4 + 0.5 \cdot 0.3 = 0.35$ and $F = 0.85$.
+
+# %% tags=["hide-input", "slide"]
+v, scaled = penalty.mean_violation(violations), to_unit_range(f)
+parts = [v, penalty.distance(scaled, v, 0.5), penalty.adaptive_penalty(scaled, v, 0.5)]
+parts.append(penalty.penalised(f, violations))
+headings = [f"{name} {i}" for name in ("distance", "penalty", "modified") for i in (1, 2)]
+table(pd.DataFrame(np.column_stack(parts), list("ABCD"), ["violation", *headings]))
+
+# %% [markdown]
+# On the modified objectives, D is dominated by all the others. C is dominated by none, so it stays
+# in the Elite and guides the next sample, though it can never be part of the result.
+#
+# Now take 60 points, and a constraint that cuts off all those below a line.
+
+# %% tags=["nbval-ignore-output", "hide-input"]
+cloud = rng.random((60, 2))
+shares = [0, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 1]
+slider("feasible share", shares, lambda share: step_pictures.penalty_at_work(cloud, share), start=2)
+
+# %% [markdown]
+# *Move the slider. The infeasible points that make the Elite lie just beyond the line. With nothing
+# feasible, the Elite is the three points that come nearest.*
+#
+# <!-- alt: Sixty points on both sides of a constraint line, by their true and their modified
+# objectives. The Elite is ringed, and includes some infeasible points near the line. -->
 
 # %% [markdown]
 # ## Algorithm 8: the penalty in the loop
@@ -147,35 +178,7 @@ show(penalty.distance, penalty.adaptive_penalty)
 # > all, so we do them once. It expects step 10 to remove the infeasible points, which it would not:
 # > D dominates all our other points. So we drop them first.
 
-# %%
-show(penalty.penalised)
-
 # %% [markdown]
-# Half of our points are feasible. For C's first objective, $\tilde f = 0.3$ and $v = 0.4$, so
-# $d = 0.5$, $p = 0.5 \cdot 0.4 + 0.5 \cdot 0.3 = 0.35$ and $F = 0.85$.
-
-# %%
-v, scaled = penalty.mean_violation(violations), to_unit_range(f)
-parts = [v, penalty.distance(scaled, v, 0.5), penalty.adaptive_penalty(scaled, v, 0.5)]
-parts.append(penalty.penalised(f, violations))
-headings = [f"{name} {i}" for name in ("distance", "penalty", "modified") for i in (1, 2)]
-table(pd.DataFrame(np.column_stack(parts), list("ABCD"), ["violation", *headings]))
-
-# %% [markdown]
-# On the modified objectives, D is dominated by all the others. C is dominated by none, so it stays
-# in the Elite and guides the next sample, though it can never be part of the result.
-#
-# Below, the line is a constraint.
-
-# %% tags=["nbval-ignore-output"]
-cloud = rng.random((60, 2))
-shares = [0, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 1]
-slider("feasible share", shares, lambda share: step_pictures.penalty_at_work(cloud, share), start=2)
-
-# %% [markdown]
-# *Move the slider. The infeasible points that make the Elite lie just beyond the line. With nothing
-# feasible, the Elite is the three points that come nearest.*
-#
 # ## The experiment: Table 3 and Figure 5
 #
 # Our name for the method of this notebook is `"constraint"`.
@@ -183,14 +186,14 @@ slider("feasible share", shares, lambda share: step_pictures.penalty_at_work(clo
 # **Paper.** Beta sampling with this penalty is MOO CEM-Constraint. It gets up to 30,000 evaluations
 # on [three problems](appendix_problems.ipynb).
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input", "slide"]
 table3 = tables.results_table(study, 3)
 paper_table(table3, 3)
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 print(tables.agreement(study, plans.TABLE_3 + plans.CONTROL_3))
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 paper_figures.pooled_fronts(study, 5)
 caption("Figure 5")
 
@@ -198,9 +201,9 @@ caption("Figure 5")
 # The hyperareas are near the paper's, but on MOP-C1 and MOP-C2 our epsilon is far above its value.
 # Perhaps it meant another one? Here is the value for all runs pooled, and the value with the roles
 # of our front and the true one swapped, which can be negative. Each is set beside the paper's one
-# number.
+# number, which for MOP-C1 is an upper bound.
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 of_the_method = table3.query("method == 'constraint'")
 table(tables.beside(of_the_method, "epsilon_pooled", "epsilon_swapped"))
 
@@ -215,7 +218,7 @@ table(tables.beside(of_the_method, "epsilon_pooled", "epsilon_swapped"))
 # of [notebook 2](02_beta.ipynb) can. It draws 30,000 uniform points, and keeps the feasible ones
 # that are non-dominated.
 
-# %%
+# %% tags=["hide-input", "slide"]
 table(control.comparison(plans.TABLE_3))
 
 # %% [markdown]
@@ -224,18 +227,26 @@ table(control.comparison(plans.TABLE_3))
 # > have two variables and small boxes, so 30,000 random points cover them finely. Only MOP-C2, with
 # > six variables, shows that the search does anything. So the paper is right that its fronts are
 # > good, but two of its three problems are no evidence for its method.
-#
+
+# %% [markdown]
+# > **Question.** Blind sampling beats the method on MOP-C4. Does that refute the paper's
+# > conclusion? What would a fairer test problem look like?
+
+# %% [markdown]
 # ## Discard against penalty
 #
 # **Paper.** Discarding found the Pareto set of some problems, but it needed many iterations and a
 # larger population. It took long, and its sets were insufficient. No numbers are printed.
+#
+# > **Reading.** We drop the infeasible points of each sample before ranking. While the Elite is
+# > empty, the next sample is uniform.
 #
 # > **Comment.** Here are both at the same budget, as mean shares of the true hyperarea. The stored
 # > means are of 500 runs with the penalty and 50 with discarding; a few live runs cannot tell them
 # > apart.
 
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input", "slide"]
 def mean_shares(measured):
     shares = tables.with_share(measured).pivot_table("share", "problem", "method")
     shares = shares.loc[list(plans.CONSTRAINED), ["constraint", "discard"]]
@@ -251,8 +262,9 @@ table(pd.concat({"stored": mean_shares(kept), "this run": mean_shares(live)}, ax
 #
 # The tests and the yardstick for "good" are as in [notebook 2](02_beta.ipynb). A **conjecture** is
 # something that the authors offer as a guess. We test it too, and say whether our runs support it.
+# One claim is about Algorithm 11, the final algorithm of notebook 5.
 
-# %%
+# %% tags=["hide-input"]
 claims_table(claims.claims().query("topic == 'constraints'"))
 
 # %% [markdown]
@@ -264,7 +276,7 @@ claims_table(claims.claims().query("topic == 'constraints'"))
 #   so only MOP-C2 is evidence for the method.
 # - Its case against discarding holds only in part. The penalty wins on MOP-C2 and loses on MOP-C4,
 #   and on MOP-C1 there is nothing left to gain. On all three, a uniform sample of 200 already holds
-#   some feasible points. Exercise 3.3 shows a case where the penalty is needed.
+#   some feasible points. Exercise 3.3 tries a tiny feasible region.
 #
 # ## Exercises
 #
@@ -291,7 +303,7 @@ reveal(guess, penalty.penalised(f[2:], violations[2:])[0, 0])
 # %% [markdown]
 # ### Exercise 3.2
 #
-# Write one step yourself: equation (10), for an array with a row per point and a column per
+# Write it yourself, for 1 mark: equation (10), for an array with a row per point and a column per
 # constraint.
 
 
@@ -300,6 +312,7 @@ def my_mean_violation(violations):
     """One value v per point."""
 
 
+# %%
 check("3.2", my_mean_violation)
 
 # %% [markdown] tags=["solution"]
@@ -322,6 +335,9 @@ check("3.2", my_mean_violation)
 #
 # Change something and explain. Six variables in $[0, 1]$ must add up to at least `total`. Raise it
 # from 3 to 5.7. Which way of handling the constraint still finds feasible points, and why?
+#
+# **Rubric, 2 marks.** One for the outcome of both ways at 5.7. One for what each way does while no
+# point is feasible.
 
 
 # %% tags=["nbval-ignore-output"]
@@ -336,6 +352,9 @@ def finds_feasible(total):
 
 finds_feasible(total=3)
 
+# %% [markdown] tags=["answer-3.3"]
+# *Your answer: double-click here, and write it in place of this line.*
+
 # %% [markdown] tags=["solution"]
 # <details><summary>Solution</summary>
 #
@@ -348,6 +367,54 @@ finds_feasible(total=3)
 # ```
 #
 # </details>
+
+# %% [markdown]
+# ### Exercise 3.4
+#
+# Write a part of the method, for 3 marks: steps 1 to 5 of Algorithm 8, which turn the objectives
+# $f$ into the modified objectives $F$. You need equations (7) to (12). Both arrays have a row per
+# point. For $v$, call your `my_mean_violation`, or `penalty.mean_violation` if yours does not work
+# yet. Write the rest yourself, the scaling too. An objective that is the same for all the points
+# scales to 0.
+
+
+# %%
+def my_penalised(f, violations):
+    """The modified objectives, in an array of the same shape as f."""
+
+
+# %%
+check("3.4", my_penalised)
+
+# %% [markdown] tags=["solution"]
+# <details><summary>Solution</summary>
+#
+# With $v$ as a column, each formula works on all the objectives at once.
+#
+# ```python
+# def my_penalised(f, violations):
+#     v = my_mean_violation(violations)[:, None]
+#     feasible_share = np.mean(v == 0)
+#     if feasible_share == 0:
+#         return v * np.ones_like(f)
+#     span = np.ptp(f, axis=0)
+#     scaled = (f - f.min(axis=0)) / np.where(span > 0, span, 1)
+#     distance = np.sqrt(scaled**2 + v**2)
+#     return distance + (1 - feasible_share) * v + feasible_share * np.where(v > 0, scaled, 0)
+#
+#
+# check("3.4", my_penalised)
+# ```
+#
+# </details>
+
+# %% [markdown]
+# ## The package's code for the exercises
+#
+# Read this after you have written your own. These are equation (10), and Algorithms 6, 7 and 8.
+
+# %% tags=["remove-input"]
+show(penalty.mean_violation, penalty.distance, penalty.adaptive_penalty, penalty.penalised)
 
 # %% [markdown]
 # Next: [4. Three objectives](04_ens.ipynb).

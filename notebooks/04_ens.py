@@ -20,17 +20,18 @@
 # **Assumes.** [Notebook 1](01_cem.ipynb): dominance and rank. [Notebook 2](02_beta.ipynb): the
 # epsilon indicator.
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "hide-input"]
 runs = 3  # per experiment; the paper made 500
 seed = 1  # 0 is the seed of the stored studies
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # the address of a Dask cluster, if you have one
 out = ""  # a folder for the runs, tables and figures; by default a temporary one
 
-# %%
+# %% tags=["hide-input"]
 import numpy as np
 
 import mocem
+from mocem.course.checks import check, reveal
 from mocem.paper import ranking
 from mocem.study.evidence import claims, control, side_by_side, stored, tables
 from mocem.study.report import paper_figures
@@ -39,7 +40,6 @@ from mocem.study.runs import plans
 from mocem.study.runs.runner import Study
 from mocem.teaching import step_pictures
 from mocem.teaching.display import caption, claims_table, paper_table, show, table
-from mocem.teaching.exercises import check, reveal
 from mocem.teaching.slider import slider
 
 study = Study(runs, seed, workers, scheduler, out)
@@ -51,12 +51,15 @@ rng = np.random.default_rng(4)
 # Take the non-dominated points off a set: they are front 0. What is non-dominated among the rest is
 # front 1, and so on, like the skins of an onion.
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 cloud = rng.random((40, 2))
 slider("fronts peeled", range(9), lambda count: step_pictures.peeling(cloud, count), start=3)
 
 # %% [markdown]
 # *Move the slider. Each staircase is a front, and dominates everything that is left.*
+#
+# <!-- alt: Forty points with two objectives. The fronts that are peeled off are numbered
+# staircases, and the points that are left are grey. -->
 #
 # ## Algorithms 9 and 10
 #
@@ -88,9 +91,6 @@ slider("fronts peeled", range(9), lambda count: step_pictures.peeling(cloud, cou
 # > to $\rho_E$. Copies of a point share a front.
 # > [Notebook 7](07_open_questions.ipynb) tries the binary search.
 
-# %%
-show(ranking.efficient_sort, ranking.sequential_search)
-
 # %% [markdown]
 # Here is a trace on six points with three objectives. We hand ENS a search that reports what it
 # does.
@@ -119,24 +119,39 @@ ranks = ranking.efficient_sort(six, reporting_search)
 
 # %% [markdown]
 # E meets a dominator at its first question, moves on to front 1, and finds none there.
-#
+
+# %% [markdown]
+# > **Question.** Trace the six points again in the order F, E, D, C, B, A, without sorting. What
+# > goes wrong?
+
+# %% [markdown]
 # ## Fronts are not counts
 #
-# **Paper.** ENS takes the place of Algorithm 3 at the three rankings of the loop, which the text
-# numbers one step too low. Algorithm 11 gives them the same thresholds as before.
-#
-# > **Comment.** But "at most two dominators" and "in the first three fronts" are different sets. A
-# > point in front 1 may have any number of dominators.
+# **Paper.** ENS takes the place of Algorithm 3 at the three rankings of the loop. The final
+# algorithm gives them the same thresholds as before.
 
-# %%
+# %% [markdown]
+# > **Question.** The paper brings in ENS as a more efficient sort. Can a faster sort change a
+# > result?
+
+# %% [markdown]
+# > **Comment.** But "at most two dominators" and "in the first three fronts" are different sets. A
+# > point in front 1 may have any number of dominators. And three copies of a point count as three
+# > dominators, but make only one front.
+
+# %% tags=["hide-input"]
 step_pictures.counts_and_fronts(cloud[:25])
 
 # %% [markdown]
 # *The same points, with both kinds of rank. ENS keeps the larger Elite, and that changes the
 # search.*
 #
+# <!-- alt: The same 25 points twice, labelled with their number of dominators and with their front.
+# More are kept by front than by count. -->
+
+# %% [markdown]
 # Both printed algorithms are slow in Python, so runs use a fast twin of each, which gives the same
-# ranks. Pass `as_printed=True` to use the code above.
+# ranks. Pass `as_printed=True` to use the plain code, which is shown at the end of this notebook.
 
 # %%
 options = {"method": "enhanced", "max_evaluations": 1000, "seed": 0}
@@ -157,25 +172,25 @@ print("The same result:", np.array_equal(fast.x, printed.x))
 # > **Comment.** Hypervolume is cheap with today's libraries, so we add its share of the true
 # > front's.
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input", "slide"]
 table4 = tables.results_table(study, 4)
 paper_table(table4, 4)
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 print(tables.agreement(study, plans.TABLE_4 + plans.CONTROL_4))
 
 # %% [markdown]
 # We also add **IGD+**, the mean distance from a point of the true front to the region that we
 # dominate. Epsilon reports the worst miss, and IGD+ the average one.
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 table(side_by_side.one_measure(table4, 4, "igd_plus"))
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 paper_figures.solid_fronts(study)
 caption("Figure 6")
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 pooled = stored.pooled_fronts("MOP-C3")["enhanced"]
 slider(
     "turn", range(-150, 181, 30), lambda turn: step_pictures.turned("MOP-C3", pooled, turn, 20), 3
@@ -184,11 +199,13 @@ slider(
 # %% [markdown]
 # *Move the slider to walk around MOP-C3's stored front. It is a curved sheet, not a solid.*
 #
+# <!-- alt: The front of MOP-C3 as a curved sheet of points in the space of three objectives. -->
+#
 # ## Is it better than blind sampling?
 #
 # As in notebooks 2 and 3, the control spends the same budget on uniform random points.
 
-# %%
+# %% tags=["hide-input", "slide"]
 table(control.comparison(plans.TABLE_4))
 
 # %% [markdown]
@@ -201,7 +218,7 @@ table(control.comparison(plans.TABLE_4))
 #
 # The tests and the yardstick for "close" are as in [notebook 2](02_beta.ipynb).
 
-# %%
+# %% tags=["hide-input"]
 claims_table(claims.claims().query("topic == 'three objectives'"))
 
 # %% [markdown]
@@ -239,7 +256,9 @@ reveal(guess, ranking.efficient_sort(seven)[-1])
 # %% [markdown]
 # ### Exercise 4.2
 #
-# Write one step yourself: number the fronts by peeling. You may use `ranking.dominates`.
+# Write a part of the method, for 3 marks: number the fronts by peeling, for any number of
+# objectives. You may use `ranking.dominates`. In notebook 5 your function will rank a few hundred
+# points at a time, so it pays to compare all pairs once, with NumPy's broadcasting.
 
 
 # %%
@@ -247,6 +266,7 @@ def my_fronts(f):
     """The number of each row's front, counted from 0."""
 
 
+# %%
 check("4.2", my_fronts)
 
 # %% [markdown] tags=["solution"]
@@ -254,9 +274,11 @@ check("4.2", my_fronts)
 #
 # ```python
 # def my_fronts(f):
-#     fronts, left = np.zeros(len(f), dtype=int), list(range(len(f)))
-#     while left:
-#         left = [i for i in left if any(ranking.dominates(f[j], f[i]) for j in left)]
+#     # dominates[i, j] says whether row i dominates row j.
+#     dominates = (f[:, None] <= f).all(axis=2) & (f[:, None] < f).any(axis=2)
+#     fronts, left = np.zeros(len(f), dtype=int), np.ones(len(f), dtype=bool)
+#     while left.any():
+#         left &= dominates[left].any(axis=0)  # peel off the rows that none of the rest dominates
 #         fronts[left] += 1
 #     return fronts
 #
@@ -270,7 +292,11 @@ check("4.2", my_fronts)
 # ### Exercise 4.3
 #
 # Change something and explain. The cell counts the comparisons that ENS makes on 300 random points,
-# as a share of all pairs. Raise the number of objectives from 2 to 10. Why does the saving vanish?
+# as a share of all pairs. Raise the number of objectives from 2 to 10. Why does most of the saving
+# go?
+#
+# **Rubric, 2 marks.** One for both shares. One for linking them to how often one random point
+# dominates another.
 
 
 # %%
@@ -280,6 +306,9 @@ def share_of_pairs(objectives):
 
 
 print(f"{share_of_pairs(objectives=2):.0%}")
+
+# %% [markdown] tags=["answer-4.3"]
+# *Your answer: double-click here, and write it in place of this line.*
 
 # %% [markdown] tags=["solution"]
 # <details><summary>Solution</summary>
@@ -294,6 +323,15 @@ print(f"{share_of_pairs(objectives=2):.0%}")
 # ```
 #
 # </details>
+
+# %% [markdown]
+# ## The package's code for the exercises
+#
+# Read this after you have written your own. These are Algorithms 9 and 10, which give the same
+# fronts as peeling.
+
+# %% tags=["remove-input"]
+show(ranking.efficient_sort, ranking.sequential_search)
 
 # %% [markdown]
 # Next: [5. The enhanced algorithm](05_enhanced.ipynb).

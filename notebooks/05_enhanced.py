@@ -12,30 +12,32 @@
 # Algorithm 11 puts the three enhancements together (sections 5 and 6). What does each add, and when
 # is the method worth using?
 #
-# **Goals.** You will be able to write Algorithm 11 yourself, say what each enhancement buys, and
-# say when to use the method.
+# **Goals.** You will be able to build Algorithm 11 from your own parts, say what each enhancement
+# buys, and say when to use the method.
 #
 # **Assumes.** Notebooks [1](01_cem.ipynb) to [4](04_ens.ipynb).
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "hide-input"]
 runs = 3  # per experiment; the paper made 500
 seed = 1  # 0 is the seed of the stored studies
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # the address of a Dask cluster, if you have one
 out = ""  # a folder for the runs, tables and figures; by default a temporary one
 
-# %%
+# %% tags=["hide-input"]
 import numpy as np
 import pandas as pd
 
 import mocem
+from mocem.course import own_parts
+from mocem.course.checks import check, reveal
+from mocem.paper import ranking  # noqa: F401  (for exercise 5.2)
 from mocem.paper.moo_cem import best_by_front, enhanced_moo_cem, final_front
 from mocem.study.evidence import conclusions, stored, tables
-from mocem.study.runs import plans
+from mocem.study.runs import controls, plans
 from mocem.study.runs.runner import Study
 from mocem.teaching import step_pictures
 from mocem.teaching.display import show, table
-from mocem.teaching.exercises import check, reveal
 
 study = Study(runs, seed, workers, scheduler, out)
 rng = np.random.default_rng(5)
@@ -51,7 +53,20 @@ rng = np.random.default_rng(5)
 # | `"beta"` | beta | none | count dominators |
 # | `"constraint"` | beta | penalty | count dominators |
 # | `"enhanced"` | beta | penalty | fronts, by ENS |
+
+# %% tags=["nbval-ignore-output", "hide-input"]
+problem = mocem.benchmarks.get("MOP-C4")
+x, f = enhanced_moo_cem(problem.evaluate, problem.bounds, 15_000, rng)
+step_pictures.fronts_side_by_side({"MOP-C4": {"enhanced": f}})
+print(f"{len(f)} points")
+
+# %% [markdown]
+# *One run of Algorithm 11. MOP-C4's front is the edge of a wavy constraint, and falls into
+# pieces.*
 #
+# <!-- alt: The points of one run along MOP-C4's true front, a wavy curve in several pieces. -->
+
+# %% [markdown]
 # **Paper.** Algorithm 11 is Algorithm 2 with all three enhancements.
 #
 # - **Step 1.** Start with an empty Elite, and $k = 1$.
@@ -100,22 +115,11 @@ rng = np.random.default_rng(5)
 # drop the infeasible points; return front 0 on f, with one of any copies
 # ```
 
-# %%
-show(enhanced_moo_cem)
-
-# %%
-show(best_by_front, final_front)
-
-# %% tags=["nbval-ignore-output"]
-problem = mocem.benchmarks.get("MOP-C4")
-x, f = enhanced_moo_cem(problem.evaluate, problem.bounds, 15_000, rng)
-step_pictures.fronts_side_by_side({"MOP-C4": {"enhanced": f}})
-print(f"{len(f)} points")
+# %% [markdown]
+# > **Question.** Which lines of this would you have to change to get the original method of
+# > notebook 1 back?
 
 # %% [markdown]
-# *One run of that function. MOP-C4's front is the edge of a wavy constraint, and falls into
-# pieces.*
-#
 # ## What each enhancement adds
 #
 # The paper never runs Algorithm 11 on all its problems. Here every method runs on every problem
@@ -124,7 +128,7 @@ print(f"{len(f)} points")
 # stored means are of 500 runs for `original` and `beta`, and of 50 for the others.
 
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input", "slide"]
 def ladder(measured):
     shares = tables.with_share(measured).pivot_table("share", "problem", "method")
     shares = shares.loc[list(mocem.benchmarks.NAMES)]
@@ -153,21 +157,26 @@ table(pd.concat({"stored": ladder(kept), "this run": now}, axis=1))
 # > column asks whether a verdict depends on our readings. It counts the 30 ways of reading the
 # > paper, out of 200 that we tried, that fit its tables best.
 
-# %%
+# %% tags=["hide-input", "slide"]
 table(conclusions.conclusions().drop(columns="our evidence"))
 
 # %% [markdown]
 # > **Comment.** The [audit](09_audit.ipynb) has every cell of the tables, every claim, and the
-# > study of readings. That study found one reading that fits the paper better than ours on the
-# > problems set aside to check it. We kept ours because the other fits the hyperareas worse over
-# > the whole tables, but we added that rule only after seeing the results.
-#
+# > study of readings. That study found a candidate reading that passed the test which we had fixed
+# > beforehand. We rejected it by a second rule, that it must also fit all the paper's tables
+# > better, and that rule came after we had seen the results.
+
+# %% [markdown]
+# > **Question.** We had to guess 17 points of the method. What should a paper print, so that it can
+# > be rerun?
+
+# %% [markdown]
 # ## What we learned
 #
 # - The enhanced algorithm runs on all 14 problems with one set of settings. It is weakest on MOP-C2
 #   and MOP5.
-# - The paper's three conclusions hold as worded. On three of the six problems of Tables 3 and 4,
-#   blind sampling does as well or better.
+# - The paper's three conclusions hold as worded, though the one on constraints depends much on our
+#   reading. On three of the six problems of Tables 3 and 4, blind sampling does as well or better.
 # - A paper that leaves out a few settings leaves out a good part of its result.
 #
 # ## When to use the method
@@ -180,7 +189,7 @@ table(conclusions.conclusions().drop(columns="our evidence"))
 # - **Many variables that are all best at their lower bounds:** beta sampling does very well, as on
 #   ZDT. [Notebook 6](06_limits.ipynb) shows why, and how it fails when the optimum lies elsewhere.
 # - **Many variables in general, more than three objectives, or only hundreds of evaluations:** take
-#   another optimiser, such as NSGA-II or this project's mixture.
+#   another optimiser, such as the genetic algorithm NSGA-II or this project's mixture.
 #   [Notebook 7](07_open_questions.ipynb) measures how far Algorithm 11 falls behind them.
 #
 # Algorithm 11 is short, needs no gradients, and costs little time of its own. Whichever method you
@@ -191,7 +200,7 @@ table(conclusions.conclusions().drop(columns="our evidence"))
 # ### Exercise 5.1
 #
 # Predict, then run. With 200 points per sample and a budget of 1,050, how many evaluations does
-# Algorithm 11 make? Look at `enhanced_moo_cem` above.
+# Algorithm 11 make? Look at the listing under "Reading" above.
 
 # %%
 guess = None
@@ -213,7 +222,9 @@ reveal(guess, short.evaluations)
 # %% [markdown]
 # ### Exercise 5.2
 #
-# Write one step yourself: step 38. Return the numbers of the rows that belong in the result.
+# Write a part of the method, for 1 mark: step 38. Return the numbers of the rows that belong in the
+# result, in rising order, and with all copies. `violations` has no columns if there are no
+# constraints. You may use `ranking.dominates` or `ranking.efficient_sort`.
 
 
 # %%
@@ -221,6 +232,7 @@ def my_finish(f, violations):
     """The rows that are feasible, and that no feasible row dominates."""
 
 
+# %%
 check("5.2", my_finish)
 
 # %% [markdown] tags=["solution"]
@@ -228,10 +240,8 @@ check("5.2", my_finish)
 #
 # ```python
 # def my_finish(f, violations):
-#     from mocem.paper.ranking import dominates
-#
 #     feasible = np.flatnonzero((violations == 0).all(axis=1))
-#     return [i for i in feasible if not any(dominates(f[j], f[i]) for j in feasible)]
+#     return feasible[ranking.efficient_sort(f[feasible]) == 0]
 #
 #
 # check("5.2", my_finish)
@@ -242,18 +252,24 @@ check("5.2", my_finish)
 # %% [markdown]
 # ### Exercise 5.3
 #
-# Change something and explain. Run Algorithm 11 on MOP1 with `ranking="count"`, which makes it the
-# beta method. Why do some runs now fail?
+# Change something and explain. The cell runs Algorithm 11 on MOP1, ranking by `"fronts"`. Change
+# that to `"count"`, which makes it the beta method. Why do more runs fail now?
+#
+# **Rubric, 2 marks.** One for both numbers of successes. One for what copies of the best point do
+# to the Elite under each ranking.
 
 
 # %% tags=["nbval-ignore-output"]
-def successes(ranking):
+def successes(way):
     mop1 = mocem.benchmarks.get("MOP1")
-    results = [mocem.minimize(mop1, method="enhanced", ranking=ranking, seed=n) for n in range(20)]
+    results = [mocem.minimize(mop1, method="enhanced", ranking=way, seed=n) for n in range(20)]
     return sum(each.hypervolume(mop1.reference) > 0.9 * mop1.true_hyperarea for each in results)
 
 
-print(successes(ranking="fronts"), "of 20 runs find the front")
+print(successes("fronts"), "of 20 runs find the front")
+
+# %% [markdown] tags=["answer-5.3"]
+# *Your answer: double-click here, and write it in place of this line.*
 
 # %% [markdown] tags=["solution"]
 # <details><summary>Solution</summary>
@@ -268,6 +284,197 @@ print(successes(ranking="fronts"), "of 20 runs find the front")
 # ```
 #
 # </details>
+
+# %% [markdown]
+# ### Exercise 5.4
+#
+# Join your parts, for 2 marks: steps 3 to 22, which turn the Elite into a new sample. `elite` has a
+# point $x$ per row, and `bounds` a row (low, high) per variable. Return the $N = 200$ new points,
+# one per row. Take the variables one at a time, and make these calls for each:
+#
+# - `parts.histogram(values, low, high, r)` returns the edges and the counts (exercise 1.4).
+# - `parts.frequencies(counts, rng)` inverts the counts with probability $p_h$, and returns them
+#   scaled to add up to $N$. It is given.
+# - `parts.moments(values, r)` returns a row (mean, variance) for each of the $r + 2$ classes. It is
+#   given.
+# - `parts.fit_beta(mean, variance)` returns one class's $(\alpha, \beta)$ (exercise 2.2).
+# - `parts.draw(edges, frequencies, shapes, rng)` returns the variable's new values (exercise 2.4).
+#
+# The check passes in the package's parts, so a slip on an earlier day costs nothing here.
+
+
+# %%
+def my_sample(parts, elite, bounds, r, rng):
+    """The new points, in an array of shape (200, variables)."""
+
+
+# %%
+check("5.4", my_sample)
+
+# %% [markdown] tags=["solution"]
+# <details><summary>Solution</summary>
+#
+# Each variable gives one column.
+#
+# ```python
+# def my_sample(parts, elite, bounds, r, rng):
+#     columns = []
+#     for values, (low, high) in zip(elite.T, bounds):
+#         edges, counts = parts.histogram(values, low, high, r)
+#         frequencies = parts.frequencies(counts, rng)
+#         shapes = [parts.fit_beta(mean, variance) for mean, variance in parts.moments(values, r)]
+#         columns.append(parts.draw(edges, frequencies, shapes, rng))
+#     return np.column_stack(columns)
+#
+#
+# check("5.4", my_sample)
+# ```
+#
+# </details>
+
+# %% [markdown]
+# ### Exercise 5.5
+#
+# Write Algorithm 11, for 4 marks, from the listing under "Reading" above. Leave out the early stop,
+# that is, all that the listing says about "parameters". The budget is a multiple of 200. Return the
+# objectives $f$ of the final front, with the rows sorted by the first objective; copies may stay.
+# You have:
+#
+# - `rng.uniform(low, high, (200, len(bounds)))` for an opening sample, where `low, high =
+#   bounds.T`.
+# - `evaluate(x)`, which returns the objectives and the violations, a row per point. With no
+#   constraints, the violations have no columns: then skip `parts.penalised`, and rank on $f$.
+# - `parts.sample(elite, bounds, r, rng)` for a new sample from the Elite's points $x$ (exercise
+#   5.4).
+# - `parts.penalised(f, violations)` for $F$ (exercise 3.4).
+# - `parts.fronts(F)` for an array with each row's front (exercise 4.2).
+# - `parts.finish(f, violations)` for the rows of the result (exercise 5.2).
+#
+# Keep the Elite as three arrays: `x`, `f` and `violations`.
+
+
+# %%
+def my_algorithm_11(parts, evaluate, bounds, budget, rng):
+    """The objectives of the final front, sorted by the first objective."""
+
+
+# %%
+check("5.5", my_algorithm_11)
+
+# %% [markdown] tags=["solution"]
+# <details><summary>Solution</summary>
+#
+# A helper that keeps the best fronts serves steps 29 and 35.
+#
+# ```python
+# def best_fronts(parts, points, threshold):
+#     x, f, violations = points
+#     modified = parts.penalised(f, violations) if violations.size else f
+#     kept = parts.fronts(modified) <= threshold
+#     return x[kept], f[kept], violations[kept]
+#
+#
+# def my_algorithm_11(parts, evaluate, bounds, budget, rng):
+#     low, high = bounds.T
+#     loops = min(10, max(1, budget // 1000))
+#     elite, used = None, 0
+#     for k in range(1, loops + 1):
+#         x = rng.uniform(low, high, (200, len(bounds)))
+#         while True:
+#             points, used = (x, *evaluate(x)), used + len(x)
+#             if elite is not None:
+#                 points = [np.vstack(pair) for pair in zip(elite, points)]
+#             elite = best_fronts(parts, points, 2)
+#             if used >= budget * k / loops:
+#                 break
+#             x = parts.sample(elite[0], bounds, k, rng)
+#         elite = best_fronts(parts, elite, 1)
+#     _, f, violations = elite
+#     front = f[parts.finish(f, violations)]
+#     return front[np.argsort(front[:, 0])]
+#
+#
+# check("5.5", my_algorithm_11)
+# ```
+#
+# </details>
+
+# %% [markdown]
+# ### Exercise 5.6
+#
+# Run it and explain. The first cell gathers your parts from this notebook, and from notebooks 1 to
+# 4 as you last **saved** them in this folder. Where yours is missing or fails its check, it takes
+# the package's and says so. The second cell runs your Algorithm 11 on MOP-C4 beside the package's
+# and beside uniform sampling, five times each, and scores the fronts with your hyperarea.
+#
+# Add a cell that does the same for MOP-C2. Is your algorithm as good as the package's? The two use
+# their random numbers in a different order, so expect them to agree only within the spread of the
+# runs. And how do your results on MOP-C4 fit with notebook 3, where uniform sampling won with
+# 30,000 evaluations?
+#
+# **Rubric, 2 marks.** One for the mean shares on both problems, judged against the spread of the
+# runs. One for how the lead over uniform sampling depends on the problem and on the budget.
+
+# %% tags=["nbval-ignore-output"]
+parts = own_parts.gather(globals())
+algorithm_11 = own_parts.algorithm_11(my_algorithm_11)
+
+
+# %% tags=["nbval-ignore-output"]
+def compare(name, budget):
+    """Draw one run of each search, and return the shares that five runs reach."""
+    task = mocem.benchmarks.get(name)
+    given = task.evaluate, task.bounds, budget
+    searches = {
+        "your Algorithm 11": lambda rng: algorithm_11(parts, *given, rng),
+        "the package's": lambda rng: enhanced_moo_cem(*given, rng)[1],
+        "uniform sampling": lambda rng: controls.blind_search(task, "uniform", budget, rng),
+    }
+    first_fronts, shares = {}, {}
+    for label, search in searches.items():
+        fronts = [search(np.random.default_rng(number)) for number in range(5)]
+        first_fronts[label] = fronts[0]
+        shares[label] = [parts.hyperarea(f, task.reference) / task.true_hyperarea for f in fronts]
+    step_pictures.fronts_by_search(name, first_fronts)
+    return pd.DataFrame(shares).agg(["mean", "min", "max"]).T.round(3)
+
+
+table(compare("MOP-C4", budget=4000))
+
+# %% [markdown]
+# *The first of the five runs of each search. The table has the shares of the true hyperarea.*
+#
+# <!-- alt: Three panels with the points that your algorithm, the package's and uniform sampling
+# found, each over the true front. -->
+
+# %% [markdown] tags=["answer-5.6"]
+# *Your answer: double-click here, and write it in place of this line.*
+
+# %% [markdown] tags=["solution"]
+# <details><summary>Solution</summary>
+#
+# The ranges of the two versions of Algorithm 11 overlap on both problems. On MOP-C4 the search has
+# a small lead with 4,000 evaluations. But its histograms soon stop helping, while uniform points
+# keep covering the two variables more finely, so with more evaluations uniform sampling catches up.
+# MOP-C2 has six variables, and about 3% of its box is feasible. Random points hardly reach its
+# front, and the search is far ahead.
+#
+# ```python
+# parts = own_parts.gather(globals())
+# algorithm_11 = own_parts.algorithm_11(my_algorithm_11)
+# means = compare("MOP-C2", budget=4000)["mean"]
+# assert means["your Algorithm 11"] > 1.5 * means["uniform sampling"]
+# ```
+#
+# </details>
+
+# %% [markdown]
+# ## The package's code for the exercises
+#
+# Read this after you have written your own. It also has the early stop, and takes any budget.
+
+# %% tags=["remove-input"]
+show(enhanced_moo_cem, best_by_front, final_front)
 
 # %% [markdown]
 # Next: the [assignment](assignment.ipynb), or [6. The paper's blind spot](06_limits.ipynb) and a

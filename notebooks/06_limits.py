@@ -19,14 +19,14 @@
 #
 # **Assumes.** Notebooks [1](01_cem.ipynb) and [2](02_beta.ipynb).
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "hide-input"]
 runs = 3  # per experiment; the paper made 500
 seed = 1  # 0 is the seed of the stored studies
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # the address of a Dask cluster, if you have one
 out = ""  # a folder for the runs, tables and figures; by default a temporary one
 
-# %%
+# %% tags=["hide-input"]
 import numpy as np
 import pandas as pd
 
@@ -40,7 +40,7 @@ from mocem.study.report import study_charts, style
 from mocem.study.rivals import comparison, hard_cases
 from mocem.study.runs import controls, plans
 from mocem.study.runs.runner import Study
-from mocem.teaching import step_pictures
+from mocem.teaching import idea_pictures, step_pictures
 from mocem.teaching.display import show, table
 
 study = Study(runs, seed, workers, scheduler, out)
@@ -68,11 +68,15 @@ sampling.draw(formed, histogram.frequencies(formed.counts, 6), "beta", rng).roun
 # the mean of the even-numbered ones against the mean of the odd ones, for every point of the first
 # 15 samples.
 
-# %%
+# %% tags=["hide-input"]
 step_pictures.samples_and_optimum(rng)
 
 # %% [markdown]
 # *Every point of the first 15 samples, on plain ZDT1 above and reflected ZDT1 below.*
+#
+# <!-- alt: Six clouds of sampled points. Beta's lie along the diagonal, and reach the optimum only
+# on plain ZDT1. The shuffled ones stay near the centre. The mixture's head for the optimum in both
+# layouts. -->
 #
 # On the left, the paper's sampler runs along the diagonal, and reaches the optimum only when it
 # lies there. In the middle the columns are shuffled: the lean is gone, but the search is slow in
@@ -84,13 +88,13 @@ step_pictures.samples_and_optimum(rng)
 # learns nothing. It draws 200 uniform points and sorts each column, again and again, and its result
 # is the front of all that it drew.
 
-# %%
+# %% tags=["remove-input"]
 show(controls.sorted_columns)
 
 # %% [markdown]
 # The table has mean shares of the true hyperarea, over 30 stored runs of 15,000 evaluations.
 
-# %%
+# %% tags=["hide-input"]
 bias = tables.with_share(stored.results("bias_runs"))
 shares = bias.pivot_table("share", "problem", "method", sort=False)
 printed = summary.of_the_paper().xs("original", level="method")["share"]
@@ -110,15 +114,19 @@ table(tables.save(study, "bias", shares.round(2)))
 # **rotated** also mixes the variables, so that none can be improved alone. These are means of 30
 # stored runs.
 
-# %%
+# %% tags=["hide-input"]
 kept = stored.results("layouts")
 study_charts.shares_by_layout(kept)
 style.save(study, "layouts")
 
 # %% [markdown]
 # *Only the mixture does as well when the optimum is moved.*
+#
+# <!-- alt: Bars of the share of the hyperarea for five methods on four layouts of ZDT1. The paper's
+# methods are near 1 on the plain layout and far lower on the others. The mixture is high on all
+# four. -->
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 live = study.measure(plans.LAYOUTS, at_most=3)
 means = {
     name: tables.with_share(measured).pivot_table("share", "method", "problem", sort=False)
@@ -126,7 +134,7 @@ means = {
 }
 table(tables.save(study, "layouts", pd.concat(means, names=["source"]).round(3)))
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 print(tables.compare(live, kept, ["hyperarea"]))
 
 # %% [markdown]
@@ -148,12 +156,15 @@ print(tables.compare(live, kept, ["hyperarea"]))
 #
 # Here is what the seven components draw from one state of a run on MOP3.
 
-# %%
+# %% tags=["hide-input"]
 state = step_pictures.snapshots(mocem.benchmarks.get("MOP3"), "mixture", 3, rng)[-1][1]
 step_pictures.components(state, rng)
 
 # %% [markdown]
 # *One elite, in black, and 200 draws from each component.*
+#
+# <!-- alt: Eight panels: an elite in two variables, and the cloud of new points that each of the
+# seven components draws around it. -->
 #
 # Each answers one need. To **advance**, `momentum` steps the way the elite has been moving,
 # `normal` is Algorithm 1 on a neighbourhood, and `difference` follows ridges. To **escape** a local
@@ -161,28 +172,23 @@ step_pictures.components(state, rng)
 # point to point. To **complete** the front, `fill` aims at its largest gaps and `polish` at its
 # corners.
 
-# %%
-show(components.momentum, components.normal, components.marginals)
+# %% [markdown]
+# These draws are one station of a loop.
+
+# %% tags=["hide-input"]
+idea_pictures.mixture_loop()
 
 # %% [markdown]
-# The loop has two halves: `ask` draws a sample, and `tell` learns from it. It opens with a Latin
-# hypercube, a sample that covers each variable's range evenly. An **archive** keeps the whole front
-# so far, and a new point's **gain** is the hypervolume that it adds to that, or an estimate of it.
-# `former` holds points of earlier elites, for `momentum`. **Scouts** are a few infeasible points
-# that are kept because they would improve the front. A constraint that the first sample hardly
-# meets, such as an equality, is `relaxed` by a tolerance that shrinks to nothing. `rules` moves
-# points onto whole numbers and linear equalities. Screening comes at the end of this notebook.
-
-# %%
-show(mixture.ask, draws.draw, mixture.tell, mixture.refit_weights)
-
-# %% [markdown]
-# The elite has a cap, which grows from 12 to 80 over the run, so selection stays sharp even when
-# every point is non-dominated. A front that does not fit is thinned by dropping the points with the
-# least **lead** over another, which are the ones in crowds.
-
-# %%
-show(elite.best_by_fronts, elite.leads)
+# *One pass of the mixture method. The upper row makes a sample, and the lower row learns from it.*
+#
+# <!-- alt: A ring of eight boxes: pick parents, pick components, draw points, evaluate them, find
+# their gains, update the archive and the elite, move the weights, and go on. -->
+#
+# The run opens with a Latin hypercube, a sample that covers each variable's range evenly. An
+# **archive** keeps the whole front so far, and a new point's **gain** is the hypervolume that it
+# adds to that, or an estimate of it. The elite has a cap, which grows from 12 to 80 over the run,
+# so selection stays sharp even when every point is non-dominated. A front that does not fit is
+# thinned by dropping points that lie in crowds.
 
 # %% [markdown]
 # The weights move with the problem and with the stage of the run. Not all of that is learned: a
@@ -190,11 +196,14 @@ show(elite.best_by_fronts, elite.leads)
 # matters early and `fill` late. MOP-C2's front runs along its constraints, which leaves much to
 # `polish`.
 
-# %%
+# %% tags=["hide-input"]
 step_pictures.weights(["ZDT1", "MOP4", "MOP-C2"], rng)
 
 # %% [markdown]
 # *The chance of each component over one run: no one mix suits all three problems.*
+#
+# <!-- alt: Stacked bands show each component's chance over a run, on ZDT1, MOP4 and MOP-C2. The
+# bands differ from problem to problem, and shift as the run goes on. -->
 #
 # ## What each component adds
 #
@@ -204,7 +213,7 @@ step_pictures.weights(["ZDT1", "MOP4", "MOP-C2"], rng)
 # runs for each.
 
 
-# %%
+# %% tags=["hide-input"]
 def relative_gaps(measured):
     medians = comparison.medians(measured)
     return medians.drop(columns="mixture").div(medians["mixture"], axis=0)
@@ -221,7 +230,7 @@ table(tables.save(study, "ablation", pd.DataFrame(effects).rename_axis("mixture"
 # `fill` add nothing. Single ratios are noisy on problems where a run either finds a valley or does
 # not. Here is the same experiment, run now on two of the problems.
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 measured = comparison.gaps(study, plans.LIVE_ABLATION, at_most=3)
 table(relative_gaps(measured).T.round(2))
 
@@ -232,6 +241,29 @@ table(relative_gaps(measured).T.round(2))
 # minutes, that is the waste to cut: a draw costs microseconds. So we draw many **candidates**,
 # guess what each would give, and evaluate the few that should add most. That takes a model to guess
 # with, and a rule to pick by.
+
+# %% tags=["hide-input"]
+step_pictures.screened_step(mocem.benchmarks.get("MOP6"), np.random.default_rng(6))
+
+# %% [markdown]
+# *One step on MOP6, after 20 evaluations. On the right, a line joins each guess to its real value,
+# and the true front is grey.*
+#
+# <!-- alt: Three panels: 400 candidates in the plane of the variables with six picked, their
+# guessed objectives, and the picks' real values near the true front. -->
+
+# %% [markdown]
+# Here are the model and the rule, each on a small case.
+
+# %% tags=["hide-input"]
+idea_pictures.model_and_lead()
+
+# %% [markdown]
+# *Left: a model through five evaluated points guesses the values between them. Right: a guess leads
+# by the distance that it could slide up the diagonal before the front dominates it.*
+#
+# <!-- alt: Left: a smooth curve through five points follows a wavy objective. Right: an arrow from
+# a guess runs diagonally up to the region that a front of two points dominates. -->
 #
 # **The model.** Near points should have near values. A **kernel** $k(x, x')$ says how alike two
 # points are, and an objective is guessed as a weighted sum over the evaluated points $x_i$:
@@ -255,30 +287,20 @@ table(relative_gaps(measured).T.round(2))
 # a dominated one has a negative lead. Among the candidates that are guessed to be feasible, we pick
 # the one with the largest lead. Its guess then joins the front, so that the next pick goes
 # elsewhere.
-
-# %%
-step_pictures.screened_step(mocem.benchmarks.get("MOP6"), np.random.default_rng(6))
-
-# %% [markdown]
-# *One step on MOP6, after 20 evaluations. On the right, a line joins each guess to its real value,
-# and the true front is grey.*
 #
-# The model has not seen that the front is broken into four pieces, so some guesses are off. No harm
+# On MOP6 the model had not seen that the front has four pieces, so some guesses were off. No harm
 # is done: only real values enter the elite, and the next model learns from them. The densities, the
 # elite and the refit are as before, so this is still the cross-entropy method.
 #
 # A model can mislead, and two things guard against that. A third of the picks must lie far from all
-# evaluated points. And some are taken **blind**, more of them as the model's `doubt` grows: that is
-# its error on the points left out, over the error of just guessing the mean.
-
-# %%
-show(screening.screen, screening.candidates)
+# evaluated points. And some are taken **blind**, more of them as the model's error on the points
+# left out grows towards the error of just guessing the mean.
 
 # %% [markdown]
 # What does it add? Here is the gap with screening over the gap without, at the median of 26
 # problems that played no part in its design. "Ahead" counts the problems on which screening helped.
 
-# %%
+# %% tags=["hide-input"]
 table(tables.save(study, "screening", comparison.screening_effect(stored.results("short_budget"))))
 
 # %% [markdown]
@@ -286,7 +308,7 @@ table(tables.save(study, "screening", comparison.screening_effect(stored.results
 # screening over that without, so under 1 is a gain. A star marks a difference that passes a rank
 # test.
 
-# %%
+# %% tags=["hide-input"]
 table(hard_cases.safety(stored.results("hard_cases")))
 
 # %% [markdown]
@@ -305,4 +327,34 @@ table(hard_cases.safety(stored.results("hard_cases")))
 # To rerun the stored results in full: `mocem regenerate peers limits`, which needs the `peers`
 # extra.
 #
+# ## The code
+#
+# You need none of this for the next notebook. First come three of the seven components.
+
+# %% tags=["remove-input", "hide-output"]
+show(components.momentum, components.normal, components.marginals)
+
+# %% [markdown]
+# The loop has two halves: `ask` draws a sample, and `tell` learns from it. `former` holds points of
+# earlier elites, for `momentum`. **Scouts** are a few infeasible points that are kept because they
+# would improve the front. A constraint that the first sample hardly meets, such as an equality, is
+# `relaxed` by a tolerance that shrinks to nothing. `rules` moves points onto whole numbers and
+# linear equalities.
+
+# %% tags=["remove-input", "hide-output"]
+show(mixture.ask, draws.draw, mixture.tell, mixture.refit_weights)
+
+# %% [markdown]
+# The elite is thinned by dropping the points with the least lead over another.
+
+# %% tags=["remove-input", "hide-output"]
+show(elite.best_by_fronts, elite.leads)
+
+# %% [markdown]
+# Screening draws the candidates, and picks among them.
+
+# %% tags=["remove-input", "hide-output"]
+show(screening.screen, screening.candidates)
+
+# %% [markdown]
 # Next: [7. The paper's open questions](07_open_questions.ipynb).

@@ -20,14 +20,14 @@
 # The full studies take about an hour, so this notebook shows their stored results and reruns a
 # small part.
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "hide-input"]
 runs = 3  # per experiment; the paper made 500
 seed = 1  # 0 is the seed of the stored studies
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # the address of a Dask cluster, if you have one
 out = ""  # a folder for the runs, tables and figures; by default a temporary one
 
-# %%
+# %% tags=["hide-input"]
 import pandas as pd
 
 from mocem.benchmarks import suite
@@ -56,15 +56,18 @@ study = Study(runs, seed, workers, scheduler, out)
 #
 # ZDT1 with D = 10 to 1,000 variables, plain and reflected. Each point is the median of 7 runs.
 
-# %%
+# %% tags=["hide-input"]
 variables = stored.results("variables")
 study_charts.by_size(variables, "gap", "variables", "gap")
 style.save(study, "variables")
 
 # %% [markdown]
 # *The paper's methods scale on the plain layout alone.*
+#
+# <!-- alt: The gap against the number of variables, for five methods. On plain ZDT1 the paper's
+# methods stay low, and on reflected ZDT1 they rise to 1. -->
 
-# %%
+# %% tags=["hide-input"]
 table(tables.save(study, "variables", comparison.medians(variables)))
 
 # %% [markdown]
@@ -79,15 +82,18 @@ table(tables.save(study, "variables", comparison.medians(variables)))
 # Hypervolume is too slow here, so the measure is IGD+ (notebook 4) to 2,000 points of the scaled
 # true front.
 
-# %%
+# %% tags=["hide-input"]
 objectives = stored.results("objectives")
 study_charts.by_size(objectives, "igd_plus", "objectives", "IGD+")
 style.save(study, "objectives")
 
 # %% [markdown]
 # *Lower is better. Algorithm 11 falls behind as objectives are added.*
+#
+# <!-- alt: IGD+ against the number of objectives on three families of problems. Algorithm 11 lies
+# above the mixture and NSGA-III. -->
 
-# %%
+# %% tags=["hide-input"]
 table(tables.save(study, "objectives", comparison.medians(objectives, "igd_plus")))
 
 # %% [markdown]
@@ -102,7 +108,7 @@ table(tables.save(study, "objectives", comparison.medians(objectives, "igd_plus"
 # version can run on any number of objectives, stops counting at $\rho_E = 2$, as in a run. moocore
 # is a compiled library, so its comparisons cannot be counted.
 
-# %%
+# %% tags=["hide-input"]
 sorting = stored.results("sorting")
 study_charts.sorting(sorting)
 style.save(study, "sorting")
@@ -110,9 +116,12 @@ style.save(study, "sorting")
 # %% [markdown]
 # *On an Elite the printed sorts differ little, and a compiled one is far faster.*
 #
+# <!-- alt: Comparisons and seconds against the number of points, for four sorts. The three printed
+# sorts lie close together, and the compiled one far below them. -->
+#
 # Their comparisons on 1,600 points, in thousands:
 
-# %%
+# %% tags=["hide-input"]
 largest = sorting[sorting["points"] == sorting["points"].max()]
 largest = largest.set_index(["cloud", "objectives", "sort"])
 table((largest["comparisons"] / 1000).unstack().dropna(axis=1).round())
@@ -120,7 +129,7 @@ table((largest["comparisons"] / 1000).unstack().dropna(axis=1).round())
 # %% [markdown]
 # And their milliseconds:
 
-# %%
+# %% tags=["hide-input"]
 table(tables.save(study, "sorting", (largest["seconds"] * 1000).unstack().round(2)))
 
 # %% [markdown]
@@ -130,7 +139,7 @@ table(tables.save(study, "sorting", (largest["seconds"] * 1000).unstack().round(
 # cheapest of the three, because it stops counting early. The large gain comes from a compiled
 # library. A small rerun, on this machine:
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 now = speed.sorting([200], [3], repeats=1)
 table(now.set_index(["cloud", "sort"])[["comparisons", "seconds"]])
 
@@ -151,7 +160,7 @@ table(now.set_index(["cloud", "sort"])[["comparisons", "seconds"]])
 # behind one. The rest are ties, mostly where no solver finds anything of use. A clear win or loss
 # passes a rank test with Holm's correction.
 
-# %%
+# %% tags=["hide-input"]
 results, short = stored.results("comparison"), stored.results("short_budget")
 table(tables.save(study, "peers_summary", comparison.headlines(results, short)))
 
@@ -161,13 +170,16 @@ table(tables.save(study, "peers_summary", comparison.headlines(results, short)))
 # Each point is the median gap over the problems. A peer is shown with the better of its
 # populations.
 
-# %%
+# %% tags=["hide-input"]
 study_charts.gap_by_budget(comparison.all_budgets(results, short))
 style.save(study, "budgets")
 
 # %% [markdown]
 # *Lower is better. The mixture screens up to 2,000 evaluations, and "no screening" shows it
 # without.*
+#
+# <!-- alt: The median gap against the budget, on engineering models and on test functions. The
+# mixture's curve is the lowest, by most at a few hundred evaluations. -->
 #
 # On the engineering models, which have 2 to 7 variables, 200 evaluations bring the mixture within
 # 1% of the best known front at the median. The peers need about ten times as many. Without
@@ -179,25 +191,28 @@ style.save(study, "budgets")
 # of five held-out problems. It beats the mixture on two and loses on three, and takes hundreds or
 # thousands of times as long.
 
-# %%
+# %% tags=["hide-input"]
 table(comparison.beside_gaussian(stored.results("gaussian")))
 
 # %% [markdown]
 # ### Problem by problem, at 15,000 evaluations
 
-# %%
+# %% tags=["hide-input"]
 study_charts.gap_ratios(results)
 style.save(study, "peers")
 
 # %% [markdown]
 # *Bars to the left are wins. The held-out problems, on the right, are the fair test.*
 #
+# <!-- alt: A bar for each problem shows the mixture's gap over the best peer's. Most bars point
+# left, to ratios under 1, and a few point right. -->
+#
 # The paper's enhanced method is behind the peers nearly everywhere. The mixture is ahead on most,
 # but by less on the held-out problems than on its own suite, and it has losses. These are all the
 # problems on which it is not clearly ahead (A is the chance that a mixture run beats a run of the
 # best peer):
 
-# %%
+# %% tags=["hide-input"]
 standings = pd.concat(
     [comparison.standings(results, names) for names in (suite.SUITE, suite.HELD_OUT)]
 )
@@ -210,7 +225,7 @@ table(unsettled[["mixture", "best peer", "ratio", "A", "Holm p", "test"]])
 # quartiles. The mixture paces itself for its budget, so for 2,000 evaluations it is better to ask
 # for 2,000, as the first table does, than to stop a long run early.
 
-# %%
+# %% tags=["hide-input"]
 shown = [
     "MOP4",
     "ZDT1 reflected",
@@ -228,13 +243,16 @@ style.save(study, "convergence")
 # %% [markdown]
 # *Median gaps along the way; lower is better.*
 #
+# <!-- alt: Nine panels of falling curves: each solver's gap against its evaluations. The mixture
+# ends lowest in the top row, level in the middle row, and behind a peer in the bottom row. -->
+#
 # ### Time
 #
 # These are ratios from one run of the speed benchmark on an idle machine. pygmo's NSGA-II is
 # written in C++ and takes no constraints. "Evaluations alone" is the cost of the test functions
 # with no solver at all.
 
-# %%
+# %% tags=["hide-input"]
 ratios = speed.ratios(stored.results("speed")).rename_axis("figure").reset_index()
 table(tables.save(study, "speed", ratios))
 
@@ -244,7 +262,7 @@ table(tables.save(study, "speed", ratios))
 # Here are fresh runs beside the stored ones. Two each are too few for a test, but show the order of
 # magnitude. The peers take part if pymoo is installed.
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 live = comparison.gaps(study, plans.LIVE_COMPARISON, at_most=2)
 now = comparison.medians(live)
 table(pd.concat({"stored": comparison.medians(results).loc[now.index], "this run": now}))

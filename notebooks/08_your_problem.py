@@ -17,14 +17,14 @@
 # **Assumes.** Dominance, from [notebook 1](01_cem.ipynb). We use the default method, the mixture of
 # [notebook 6](06_limits.ipynb), which is this project's own and not the paper's.
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "hide-input"]
 runs = 3  # not used here: each problem is solved once
 seed = 1  # 0 is the seed of the stored studies
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # not used here
 out = ""  # a folder for the figures; by default a temporary one
 
-# %%
+# %% tags=["hide-input"]
 import os
 import tempfile
 from itertools import product
@@ -100,6 +100,9 @@ table(pd.DataFrame(rows, beams.to_frame().columns).T)
 # %% [markdown]
 # *Stiffness is cheap at first, and then very dear.*
 #
+# <!-- alt: The beam's front: deflection falls steeply with cost, and then flattens. Two chosen
+# designs are marked near the bend. -->
+#
 # ### Is it right?
 #
 # Both ends of the front are known. The stiffest beam has the largest bar. The cheapest is the
@@ -124,7 +127,7 @@ known = [beam([0.244369, 6.21861, 8.29147, 0.244369])[0][0], beam([1, 5, 10, 5])
 ends = {"known": known, "the front": beams.f.min(axis=0), "cost alone": [cheapest.f[0, 0], np.nan]}
 table(pd.DataFrame(ends, ["least cost", "least deflection"]))
 
-# %%
+# %% tags=["hide-input"]
 print("Least deflection within 1%:", abs(beams.f[:, 1].min() / known[1] - 1) < 0.01)
 print("Least cost, minimised alone, within 1%:", abs(cheapest.f[0, 0] / known[0] - 1) < 0.01)
 
@@ -174,7 +177,7 @@ def simulate(rates, buffers, seed, parts=400, warm_up=50):
 # `exact_throughput` solves the Markov chain of a longer line. Both it and the simulator must agree
 # with this.
 
-# %%
+# %% tags=["hide-input"]
 rows = {}
 for size in 0, 2, 5:
     trials = [simulate([1.0, 1.25], [size], number, parts=2000) for number in range(10)]
@@ -226,7 +229,7 @@ table(lines.to_frame().iloc[:, :-1])
 # than half. For each design that it chose, we ask how its *exact* throughput compares with the best
 # that the same space can give.
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 designs = pd.DataFrame(
     {"space": sum(buffers), "throughput": exact_throughput(RATES, buffers)}
     for buffers in product(range(7), repeat=3)
@@ -247,8 +250,11 @@ print(f"Shortfall in throughput: {shortfall.mean():.1%} on average, {shortfall.m
 
 # %% [markdown]
 # *The designs found lie along the true front, within the noise of the simulation.*
+#
+# <!-- alt: All 343 designs by throughput and space, with the true front along their right edge. The
+# designs that were found lie on or near it, with error bars. -->
 
-# %%
+# %% tags=["hide-input"]
 print("Within 2% of the true front on average:", shortfall.mean() < 0.02)
 
 # %% [markdown]
@@ -318,7 +324,7 @@ table(second.history[["evaluations", "best throughput", "best space"]][::5])
 tried = pd.read_csv(log)
 print(len(tried), "evaluations, of", len(tried[list(job["bounds"])].drop_duplicates()), "designs")
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 (ax,) = style.panels(size=(6, 4))
 for label, rows, colour in ("first 60", tried[:60], "0.3"), ("next 140", tried[60:], style.SKY):
     ax.plot(rows["throughput"], rows["space"], ".", color=colour, label=label)
@@ -329,6 +335,9 @@ scratch.cleanup()
 # %% [markdown]
 # *Everything that was tried, from the log. The first points look everywhere, and the later ones
 # crowd along the front.*
+#
+# <!-- alt: All tried designs by throughput and space. The first 60 are scattered, and the next 140
+# crowd along the ringed front. -->
 #
 # If you change the bounds or the method, start a new run and pass the old log as `known=tried`. Its
 # rows then guide the search and cost nothing. For a simulation that may hang, add `timeout=`, and

@@ -17,14 +17,14 @@
 #
 # **Assumes.** Notebooks [1](01_cem.ipynb) to [5](05_enhanced.ipynb).
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "hide-input"]
 runs = 3  # per experiment; the paper made 500
 seed = 1  # 0 is the seed of the stored studies
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # the address of a Dask cluster, if you have one
 out = ""  # a folder for the runs, tables and figures; by default a temporary one
 
-# %%
+# %% tags=["hide-input"]
 from dataclasses import replace
 
 import pandas as pd
@@ -44,13 +44,13 @@ study = Study(runs, seed, workers, scheduler, out)
 # The paper draws one conclusion about each enhancement. "Blind sampling" is our control: uniform
 # random points, as many as the method evaluates.
 
-# %%
+# %% tags=["hide-input"]
 table(tables.save(study, "conclusions", conclusions.conclusions()))
 
 # %% [markdown]
 # Here is each of the paper's experiments against that control.
 
-# %%
+# %% tags=["hide-input"]
 table(tables.save(study, "control", control.comparison(plans.PAPER)))
 Markdown(f"*{captions.CONTROL}*")
 
@@ -66,7 +66,7 @@ Markdown(f"*{captions.CONTROL}*")
 # - A **run time** is a statement about their program's speed. It is not judged, because our times
 #   measure our code.
 
-# %%
+# %% tags=["hide-input"]
 said = claims.claims()
 claims_table(said)
 print(conclusions.count_of_the_rest())
@@ -77,15 +77,15 @@ print(conclusions.count_of_the_rest())
 # Every cell of Tables 1 to 4 gets a verdict. A result far above the paper's is not reproduced
 # either.
 
-# %%
+# %% tags=["hide-input"]
 Markdown(verdicts.RULE)
 
-# %%
+# %% tags=["hide-input"]
 cells = verdicts.cells()
 ledger = tables.save(study, "ledger", pd.concat([cells, said], ignore_index=True))
 table(verdicts.tally(cells))
 
-# %%
+# %% tags=["hide-input"]
 verdict_charts.paper_against_ours()
 style.save(study, "cells")
 
@@ -93,10 +93,14 @@ style.save(study, "cells")
 # *The stored means, with 95% intervals; in the upper row, the grey band is a match. The hyperareas
 # match or lie above. The set sizes and epsilons mostly do not match.*
 #
+# <!-- alt: A dot for each cell of the paper's tables shows how far our value is from it. Most
+# hyperareas fall in the band that counts as a match, and most set sizes and epsilons fall
+# outside. -->
+#
 # Here is every cell: the paper's value, ours with its interval, and the distance between them.
 # Hyperareas are given as shares, and run times in seconds.
 
-# %%
+# %% tags=["hide-input"]
 columns = {"low": "from", "high": "to", "where": "table"}
 table(cells.drop(columns="note").rename(columns=columns).set_index(["table", "item", "kind"]))
 
@@ -107,7 +111,7 @@ table(cells.drop(columns="note").rename(columns=columns).set_index(["table", "it
 # of notebooks 2 to 4, read from their store or made now. A rank test asks whether they could have
 # come from the same methods.
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 earlier = study.measure(plans.PAPER + plans.CONTROL)
 summary = tables.with_share(earlier).groupby("method", sort=False)
 summary = summary.agg(
@@ -143,7 +147,7 @@ print(tables.disagreements(Study(5, study.seed, 1).measure([broken]), kept, ["hy
 # 4. The best of those, the **candidate**, was checked against our adopted reading on the **other
 #    half**.
 
-# %%
+# %% tags=["hide-input"]
 verdict_charts.readings_against_the_paper()
 style.save(study, "readings")
 
@@ -151,10 +155,13 @@ style.save(study, "readings")
 # *Two of the three misfits. No reading comes near the paper on both. Those with closer set sizes
 # have hyperareas that are further off.*
 #
+# <!-- alt: A dot for each reading, by how far its set sizes and its hyperareas are from the
+# paper's. None comes near the corner where the paper lies. -->
+#
 # Which open points matter? Each number is the share of a misfit's variation that one point
 # explains.
 
-# %%
+# %% tags=["hide-input"]
 open_points = tables.save(study, "open_points", readings.importance())
 table(open_points.head(8).round(2))
 
@@ -163,7 +170,7 @@ table(open_points.head(8).round(2))
 # difference of shares. To be worth a change, the candidate should bring the sizes clearly closer,
 # to within a factor of 1.8, with the hyperareas no further off.
 
-# %%
+# %% tags=["hide-input"]
 table(readings.check().round(3))
 
 # %% [markdown]
@@ -181,7 +188,7 @@ table(readings.check().round(3))
 # claim's problems and look again, from 15 runs up to at most 240 (from 3 to 48 with three
 # objectives). What is still open then is **too close to call**.
 
-# %%
+# %% tags=["hide-input"]
 table(tables.save(study, "main_claims", readings.main_claims()))
 
 # %% [markdown]
@@ -189,7 +196,7 @@ table(tables.save(study, "main_claims", readings.main_claims()))
 # the original method fits its normal to each class too. The table counts the outcomes of the claim
 # that beta wins on all three ZDT problems.
 
-# %%
+# %% tags=["hide-input"]
 on_zdt = stored.results("readings_outcomes").set_index("reading")["beta_wins_on_zdt"]
 normal = readings.design().loc[on_zdt.index, "normal_fit"]
 table(pd.crosstab(normal.rename("the original's normal"), on_zdt.rename("beta wins on all three")))

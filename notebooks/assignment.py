@@ -17,14 +17,14 @@
 #
 # **Assumes.** Notebooks [1](01_cem.ipynb), [2](02_beta.ipynb) and [5](05_enhanced.ipynb).
 
-# %% tags=["parameters"]
+# %% tags=["parameters", "hide-input"]
 runs = 5  # per experiment; make 30 for your report
 seed = 1
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # the address of a Dask cluster, if you have one
 out = ""  # a folder that keeps the runs; by default a temporary one
 
-# %%
+# %% tags=["hide-input"]
 import numpy as np
 
 from mocem.study.evidence import tables
@@ -62,6 +62,9 @@ step_pictures.samplers_in_a_class(members, np.random.default_rng(0), own=my_samp
 
 # %% [markdown]
 # *Where each sampler puts new values, given the same members.*
+#
+# <!-- alt: Three histograms of new values in a class with two clusters of Elite values: the
+# original's, beta's and yours. -->
 #
 # ## Part 2: run the study
 #
@@ -102,12 +105,19 @@ if finished:
 # %% [markdown]
 # ## Part 4: report
 #
-# In one page:
+# Write about one page in the cell below. Paste the tables into it, because a marker sees that cell
+# alone.
 #
-# 1. State your sampler so that a reader could write it without your code. Give every constant.
-# 2. Give both tables, with 30 runs, and say how many versions you tried.
-# 3. Say in one sentence what you may conclude, and in another what you may not.
-# 4. Explain one win and one loss by what the sampler does in a class.
+# **Rubric, 10 marks.**
+#
+# 1. State your sampler so that a reader could write it without your code, with every constant (3
+#    marks).
+# 2. Give both tables, with 30 runs, and say how many versions you tried (2 marks).
+# 3. Say in one sentence what you may conclude, and in another what you may not (3 marks).
+# 4. Explain one win and one loss by what the sampler does in a class (2 marks).
+
+# %% [markdown] tags=["answer-report"]
+# *Your answer: double-click here, and write it in place of this line.*
 
 # %% [markdown] tags=["solution"]
 # <details><summary>Solution</summary>

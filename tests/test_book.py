@@ -1,6 +1,7 @@
-"""The book builds with no warning, and a real browser shows it with no network."""
+"""The book and the slides build with no warning, and a real browser shows them with no network."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -19,12 +20,26 @@ needs_browser = pytest.mark.skipif(
 )
 
 
+def build(material, target, *options):
+    subprocess.run(
+        [sys.executable, ROOT / "book" / "build.py", material, target, *options], check=True
+    )
+    return target
+
+
 @pytest.fixture(scope="module")
 def book(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("build") / "book"
-    command = [sys.executable, "-m", "sphinx", "-W", "-q", "-c", "docs", ".", folder]
-    subprocess.run(command, cwd=ROOT, check=True)
-    return folder
+    return build("book", tmp_path_factory.mktemp("build") / "book")
+
+
+def test_the_students_book_has_no_solution_in_any_file(book, tmp_path):
+    def with_solutions(folder):
+        telltales = rb"near_the_members|best_fronts|Solution</summary"
+        files = [path for path in folder.rglob("*") if path.is_file()]
+        return {path.suffix for path in files if re.search(telltales, path.read_bytes())}
+
+    assert with_solutions(book) >= {".html", ".ipynb"}
+    assert with_solutions(build("book", tmp_path / "book", "--student")) == set()
 
 
 def test_the_book_has_every_notebook_and_page(book):
@@ -73,6 +88,42 @@ def test_every_slider_changes_its_picture_with_no_kernel_and_no_network(book, pa
             assert slider.locator("div img:visible").count() == 1
             moved += 1
     assert moved == 5
+
+
+@needs_browser
+def test_a_chapter_folds_its_plumbing_and_describes_its_figures(book, page):
+    page.goto((book / "notebooks" / "01_cem.html").as_uri())
+    assert "import numpy" not in page.inner_text("article")
+    looks = [
+        page.locator(f"blockquote.{mark}").first.evaluate("q => getComputedStyle(q).borderLeft")
+        for mark in ("reading", "comment", "question")
+    ]
+    assert len(set(looks)) == 3 and page.locator("button.copybtn").count() > 10
+    download = page.locator("a.btn-download-source-button").first.get_attribute("href")
+    assert download.endswith("01_cem.ipynb") and (book / "notebooks" / download).is_file()
+    figures = page.locator(".cell_output a.image-reference > img")
+    assert figures.count() == 5
+    assert all(" " in figure.get_attribute("alt") for figure in figures.all())
+
+
+@needs_browser
+def test_every_slide_fits_and_each_lecture_has_pictures_steps_and_questions(page, tmp_path):
+    decks = sorted(build("slides", tmp_path / "slides").glob("0*.html"))
+    failures = []
+    page.on("requestfailed", failures.append)
+    for deck in decks:
+        page.goto(deck.as_uri())
+        page.evaluate("MathJax.startup.promise")
+        page.wait_for_function("Reveal.isReady()")
+        for _ in range(page.evaluate("Reveal.getTotalSlides()")):
+            size = "[Reveal.getCurrentSlide().scrollWidth, Reveal.getCurrentSlide().scrollHeight]"
+            width, height = page.evaluate(size)
+            assert width <= 1280 and height <= 720, page.url
+            page.evaluate("Reveal.next()")
+        text = deck.read_text(encoding="utf-8")
+        assert all(part in text for part in ("<img", "<strong>Step", "For the class"))
+        assert page.locator("mjx-container").count() and not page.locator("mjx-merror").count()
+    assert (len(decks), failures) == (5, [])
 
 
 @needs_browser

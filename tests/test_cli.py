@@ -188,4 +188,4 @@ def test_nothing_overwrites_a_students_work(tmp_path, capsys):
     assert (folder / "01_cem.ipynb").read_text() == "my work"
     handout = (folder / "02_beta.ipynb").read_text(encoding="utf-8")
     assert "Exercise" in handout and "Solution" not in handout
-    assert (len(list(folder.iterdir())), capsys.readouterr().out.count("kept")) == (11, 12)
+    assert (len(list(folder.iterdir())), capsys.readouterr().out.count("kept")) == (13, 14)

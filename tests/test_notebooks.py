@@ -8,14 +8,10 @@ import ipywidgets
 import jupytext
 import matplotlib.pyplot as plt
 import nbformat
-import numpy as np
 import pytest
-from nbclient import NotebookClient
 
-from mocem.cli import main
 from mocem.study.report.contents import NOTEBOOKS, names, with_extras
-from mocem.study.report.run_notebooks import OwnKernel
-from mocem.teaching import display, exercises, widgets
+from mocem.teaching import display, widgets
 from mocem.teaching.line import exact_throughput
 
 
@@ -40,13 +36,13 @@ def test_the_executed_notebook_is_its_source_run_from_the_top(name):
     assert content(notebook) == content(jupytext.read(NOTEBOOKS / f"{name}.py")), "make notebooks"
     counts = [cell.execution_count for cell in notebook.cells if cell.cell_type == "code"]
     assert counts == list(range(1, len(counts) + 1))
-    assert len(tagged(notebook, "parameters")) == (name != "appendix_problems")
+    assert len(tagged(notebook, "parameters")) == (not name.startswith("appendix"))
     assert (NOTEBOOKS / f"{name}.ipynb").stat().st_size < 500_000
     assert not re.search(r"DIFFERS|: False", printed(notebook.cells))
 
 
 @pytest.mark.parametrize("name", with_extras())
-def test_every_figure_has_a_caption(name):
+def test_every_figure_has_a_caption_and_an_alt_text(name):
     cells = executed(name).cells
     for cell, following in zip(cells, cells[1:], strict=False):
         shown = [out.get("data", {}) for out in cell.get("outputs", [])]
@@ -54,6 +50,12 @@ def test_every_figure_has_a_caption(name):
             "image/png" in data or "mocem-slider" in data.get("text/html", "") for data in shown
         ):
             assert re.match(r"\*\w|\*\*\*", shown[-1].get("text/markdown", following.source))
+        for output in cell.get("outputs", []):
+            html = output.get("data", {}).get("text/html", "")
+            alt_texts = re.findall(r'class="frame" alt="(.*?)"', html)
+            if "image/png" in output.get("data", {}):
+                alt_texts.append(output.metadata["image/png"]["alt"])
+            assert all(len(text.split()) >= 10 for text in alt_texts)
 
 
 def test_jupyterlab_opens_an_executed_notebook_that_is_newer_than_its_source(tmp_path, monkeypatch):
@@ -64,76 +66,6 @@ def test_jupyterlab_opens_an_executed_notebook_that_is_newer_than_its_source(tmp
     for name in names():
         os.utime(folder / f"{name}.py", (1e9, 1e9))
         assert manager.get(f"notebooks/{name}.ipynb")["type"] == "notebook"
-
-
-@pytest.mark.parametrize("name", names()[:5])
-def test_the_student_copy_runs_unsolved_and_then_the_solutions_pass(name, tmp_path):
-    main(["notebooks", str(tmp_path), "--student"])
-    notebook = nbformat.read(tmp_path / f"{name}.ipynb", as_version=4)
-    text = "\n".join(cell.source for cell in notebook.cells)
-    assert re.findall(r"### Exercise (\S+)", text) == [f"{name[1]}.{n}" for n in (1, 2, 3)]
-    assert "**Goals.**" in text and "**Assumes.**" in text and "<details>" not in text
-
-    tagged(notebook, "parameters")[0].source += "\nruns, workers = 1, 1"
-    for solution in tagged(executed(name), "solution"):
-        (code,) = re.findall(r"```python\n(.*?)```", solution.source, flags=re.DOTALL)
-        notebook.cells.append(nbformat.v4.new_code_cell(code))
-    NotebookClient(notebook, km=OwnKernel(str(tmp_path))).execute(cleanup_kc=True)
-    assert printed(notebook.cells[:-3]).count("Not tried yet") == 2
-    assert printed(notebook.cells[-3:]).count("Correct") == 2
-
-
-def test_the_assignment_runs_unsolved_and_then_its_model_answer(tmp_path):
-    main(["notebooks", str(tmp_path), "--student"])
-    notebook = nbformat.read(tmp_path / "assignment.ipynb", as_version=4)
-    assert "near_the_members" not in nbformat.writes(notebook)
-    tagged(notebook, "parameters")[0].source += "\nruns, workers = 4, 1"
-    (solution,) = tagged(executed("assignment"), "solution")
-    (code,) = re.findall(r"```python\n(.*?)```", solution.source, flags=re.DOTALL)
-    notebook.cells.append(nbformat.v4.new_code_cell(code))
-    NotebookClient(notebook, km=OwnKernel(str(tmp_path))).execute(cleanup_kc=True)
-    assert "ZDT1 shifted" in notebook.cells[-1].outputs[-1].data["text/plain"]
-
-
-def least_sums(f, violations):
-    sums = np.where(violations.any(axis=1), np.inf, f.sum(axis=1))
-    return np.flatnonzero((sums == sums.min()) & np.isfinite(sums))
-
-
-@pytest.mark.parametrize(
-    "exercise, wrong, most_numbers",
-    [
-        ("1.2", lambda a, b: a[-1] < b[-1] and a[0] <= b[0], 4),
-        ("1.2", lambda a, b: a[-1] < b[-1], 4),
-        ("4.2", lambda f: np.unique(f.sum(axis=1), return_inverse=True)[1], 6),
-        ("5.2", least_sums, 8),
-    ],
-)
-def test_random_cases_catch_what_the_hints_miss(exercise, wrong, most_numbers):
-    given = re.match(r"Not yet. For (.*) the answer", exercises.feedback(exercise, wrong))[1]
-    assert len(re.findall(r"[\d.]+", given)) <= most_numbers
-
-
-@pytest.mark.parametrize(
-    "exercise, wrong, hint",
-    [
-        ("1.2", lambda a, b: np.all(a <= b), "its own copy"),
-        ("1.2", lambda a, b: np.all(a < b), "A tie"),
-        ("1.2", lambda a, b: "yes", "Smaller is better"),
-        ("2.2", lambda m, v: np.array([m, 1 - m]) * (m * (1 - m) / v - 1), "no variance"),
-        ("3.2", lambda c: (c / c.max()).mean(axis=1), "its own largest"),
-        ("3.2", lambda c: c.nothing, "AttributeError"),
-        ("4.2", lambda f: ((f[:, None] < f).all(axis=2)).sum(axis=0), "do not count"),
-        ("5.2", lambda f, c: np.flatnonzero(~(f[:, None] < f).all(2).any(0) & ~c.any(1)), "before"),
-    ],
-)
-def test_checks_reject_a_wrong_answer_with_a_hint(exercise, wrong, hint):
-    assert re.match(f"Not yet.*{hint}", exercises.feedback(exercise, wrong))
-
-
-def test_a_wrong_prediction_is_told_the_answer(capsys):
-    exercises.reveal(3, 4)
-    assert "Not quite: the run gives 4" in capsys.readouterr().out
 
 
 def test_a_released_notebooks_widget_has_a_picture_and_redraws(monkeypatch):

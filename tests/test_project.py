@@ -113,7 +113,7 @@ def test_the_top_level_is_short():
 def test_imports_run_one_way():
     order = ["points", "paper", "mixture", "optimize", "problem", "benchmarks", "__init__"]
     order += ["study.runs", "study.evidence", "study.rivals", "study.report", "study"]
-    order += ["teaching", "cli", "__main__"]
+    order += ["course", "teaching", "cli", "__main__"]
 
     def level(name):
         return next(n for n, part in enumerate(order) if f"{name}.".startswith(f"mocem.{part}."))

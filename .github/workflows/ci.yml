@@ -5,7 +5,7 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest
-    timeout-minutes: 20
+    timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
         with:
@@ -16,5 +16,5 @@ jobs:
       - run: .ci/run
       - uses: actions/upload-artifact@v4
         with:
-          name: book
-          path: build/book
+          name: materials
+          path: build

@@ -49,7 +49,8 @@ def caption(of: str) -> None:
     kind, number = of.split()
     title, text = {"Table": captions.TABLES, "Figure": captions.FIGURES}[kind][int(number)]
     plt.show()
-    display(Markdown(f"***{of}. {title}.*** *{text}*"))
+    alt_text = f"\n\n<!-- alt: {captions.ALT_TEXTS[int(number)]} -->" if kind == "Figure" else ""
+    display(Markdown(f"***{of}. {title}.*** *{text}*{alt_text}"))
 
 
 def paper_table(results: pd.DataFrame, number: int) -> None:

@@ -46,7 +46,7 @@ def slider(label: str, values: Sequence[Any], draw: Callable[[Any], None], start
         plt.close(figure)
         text = escape(str(value))
         pictures.append(
-            f'<img alt="{escape(label)}: {text}" data-value="{text}" '
+            f'<img class="frame" alt="({escape(label)}: {text})" data-value="{text}" '
             f'style="width: 100%; display: inline-block" src="data:image/png;base64,{data}">'
         )
     html = _TEMPLATE.format(

@@ -12,7 +12,7 @@ from mocem.mixture import loop as mixture
 from mocem.mixture import screening
 from mocem.mixture.draws import weights as chances_of
 from mocem.optimize import methods
-from mocem.paper import penalty, ranking, sampling
+from mocem.paper import histogram, loop, penalty, ranking, sampling
 from mocem.points import Integers, Matrix, Points
 from mocem.study.report.style import (
     BLUE,
@@ -102,18 +102,44 @@ def one_iteration(sample: Points, ranks: Integers, formed: Any, inverted: Intege
     legend_below(axes)
 
 
-def elite_and_histogram(problem: str, run: list[tuple[Points, Any]], iteration: int) -> None:
-    """The state after one iteration of a run on a problem with two variables."""
+def labelled_run(
+    problem: benchmarks.Benchmark, budget: int, rng: np.random.Generator
+) -> list[tuple[Points, Any, str]]:
+    """Run the original method. Return each sample, the state after it, and how it was drawn."""
+    state, steps = loop.start(problem.bounds, budget, loop.VARIANTS["original"]), []
+    while not state.done:
+        label = f"outer loop {state.loop}: uniform"
+        if state.iteration > 0:
+            # Inverting is the first use of the generator, so a copy of it foretells the outcome.
+            counts = state.histogram.counts
+            after = histogram.invert(counts, state.settings.inversion, deepcopy(rng))
+            inverted = [f"$x_{i + 1}$" for i in np.flatnonzero((after != counts).any(axis=1))]
+            label = f"outer loop {state.loop}: {' and '.join(inverted) or 'nothing'} inverted"
+        x = loop.ask(state, budget - state.evaluations, rng)
+        sample = Points(x, *problem.evaluate(x))
+        loop.tell(state, sample)
+        steps.append((sample, deepcopy(state), label))
+    return steps
+
+
+def step_of_a_run(problem: str, run: list[tuple[Points, Any, str]], number: int) -> None:
+    """Draw one step of a `labelled_run`, with its label as the title."""
+    elite_and_histogram(problem, [step[:2] for step in run], number, title=run[number - 1][2])
+
+
+def elite_and_histogram(
+    problem: str, run: list[tuple[Points, Any]], iteration: int, title: str = ""
+) -> None:
+    """Draw the state after one iteration of a run on a problem with two variables."""
     sample, state = run[iteration - 1]
     axes = panels(3)
     axes[0].plot(*sample.x.T, ".", color="0.4", markersize=3, label="newest sample")
     axes[0].plot(*state.elite.x.T, ".", color=ORANGE, markersize=3, label="Elite")
     (left, right), (low, high) = state.bounds + [-0.2, 0.2]
     axes[0].set(xlabel="$x_1$", ylabel="$x_2$", xlim=(left, right), ylim=(low, high))
-    loop = run[iteration - 2][1].loop if iteration > 1 else 1
-    axes[0].set_title(f"sample {iteration}, in outer loop {loop}")
-    title = "the classes for the next sample"
-    _classes(axes[1], state.histogram.edges[0], state.histogram.counts[0], title, "Elite points")
+    axes[0].set_title(title or f"sample {iteration}", size="medium")
+    _classes(axes[1], state.histogram.edges[0], state.histogram.counts[0], "", "Elite points")
+    axes[1].set_title("the classes for the next sample", size="medium")
     draw_fronts(axes[2], problem, {})
     axes[1].set(xlim=(left, right), ylim=(0, 1.05 * max(s.histogram.counts.max() for _, s in run)))
     axes[2].autoscale_view()
@@ -205,6 +231,16 @@ def fronts_side_by_side(fronts: dict[str, dict[str, Matrix]]) -> None:
     axes = panels(len(fronts))
     for ax, (problem, by_method) in zip(axes, fronts.items(), strict=True):
         draw_fronts(ax, problem, by_method)
+    legend_below(axes)
+
+
+def fronts_by_search(problem: str, fronts: dict[str, Matrix]) -> None:
+    """Draw a panel for each of several searches' fronts on one problem."""
+    axes = panels(len(fronts), sharex=True, sharey=True)
+    for ax, (label, front) in zip(axes, fronts.items(), strict=True):
+        draw_fronts(ax, problem, {})
+        ax.plot(*np.asarray(front).T, "k.", markersize=4, label="points found")
+        ax.set_title(label)
     legend_below(axes)
 
 

@@ -3,7 +3,9 @@
 SOURCES = (
     "“Paper” is the number as printed. “Stored” is the mean of our 500 stored runs, ± half its 95% "
     "interval. “This run” is the mean of the runs that were made now, with other seeds. “Uniform” "
-    "is the control: 500 stored runs of uniform random sampling with the same budget."
+    "is the control: 500 stored runs of uniform random sampling with the same budget. Ours "
+    "matches the paper's if its interval comes within 0.01 of a share, or within a factor of 1.25 "
+    "of another number."
 )
 MEASURES = {
     "share": "Hyperarea, and its share of the true front's",
@@ -58,13 +60,42 @@ FIGURES = {
     ),
     2: ("Pooling hides beta's failures on MOP1", _POOLED),
     3: ("A typical beta run is closer on MOP4, MOP6 and ZDT1", _POOLED),
-    4: ("Beta leads on ZDT2 and ZDT3, by less than the eye can see when pooled", _POOLED),
+    4: ("Beta leads on ZDT2 and ZDT3, but pooling hides it", _POOLED),
     5: ("Under constraints, single runs miss parts of the front", _POOLED),
     6: (
         "Fronts with three objectives",
         "The best points of all of this run's searches together, in space and from two sides, over "
         "the true front in grey. MOP5's front has a thin tail along f1, where a tiny gain costs "
         "much.",
+    ),
+}
+# What each figure shows, for a reader who cannot see it.
+ALT_TEXTS = {
+    1: (
+        "Five beta densities on the range from 0 to 1: flat, bell-shaped, U-shaped, falling from "
+        "0, and leaning towards 1."
+    ),
+    2: (
+        "On MOP1, MOP2 and MOP3, both methods' pooled fronts cover the true front. Below them, "
+        "beta's band on MOP1 fills the panel, because many of its runs miss the front."
+    ),
+    3: (
+        "On MOP4, MOP6 and ZDT1, both methods' pooled fronts cover the true front. Below them, "
+        "beta's misses are mostly smaller than the original's, and uniform sampling's are far "
+        "larger."
+    ),
+    4: (
+        "On ZDT2 and ZDT3, both methods' pooled fronts lie along the true front. Below them, "
+        "beta's misses are mostly smaller than the original's, and uniform sampling's are far "
+        "larger."
+    ),
+    5: (
+        "The pooled fronts cover MOP-C1 and MOP-C4, and miss the steep end of MOP-C2. Below them,"
+        " single runs beat uniform sampling clearly only on MOP-C2."
+    ),
+    6: (
+        "The fronts of MOP5, MOP7 and MOP-C3, each in space and from two sides. The points found "
+        "cover a curve for MOP5, and a sheet for each of the other two."
     ),
 }
 CELLS = (

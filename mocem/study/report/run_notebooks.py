@@ -24,6 +24,7 @@ from PIL import Image
 
 from mocem.optimize.saving import write_text
 from mocem.study.report import contents
+from mocem.study.report.alt_texts import add_alt_texts
 from mocem.study.report.style import compact
 
 
@@ -112,6 +113,7 @@ def execute(
                 run_sync(kernel.shutdown_kernel)()
         if executed.exists():
             notebook = nbformat.read(executed, as_version=4)
+            add_alt_texts(notebook)
     return notebook, cause
 
 
