@@ -144,10 +144,11 @@ show(sampling.elite_parameters, sampling.has_settled)
 #
 # **Paper.** Fronts are scored by their **hyperarea**, which needs a reference point beyond the
 # worst objective values, and is compared with the true front's. Larger is better. It is **Pareto
-# compliant**: a set that dominates another never scores worse. The **epsilon indicator** is too,
-# and serves for Tables 3 and 4. The paper also records the run time, and the size of the final set.
+# compliant**. The **epsilon indicator** is too, and serves for Tables 3 and 4. The paper also
+# records the run time, and the size of the final set.
 #
-# > **Reading.** The hyperarea of a set is the area that it dominates, up to the reference point.
+# > **Reading.** The hyperarea of a set is the area that it dominates, up to the reference point. We
+# > take Pareto compliant in its usual sense: a set that dominates another never scores worse.
 # >
 # > The paper defines no epsilon, so we take the usual one: the least amount that,
 # > taken off every objective of every point, makes them dominate the whole true front. It is in the
@@ -175,8 +176,8 @@ idea_pictures.two_measures(five, np.column_stack([along, 8 / along]), reference=
 # ## The experiment: Table 1
 #
 # **Paper.** Both methods run 500 times on each of [eight problems](appendix_problems.ipynb), with
-# 200 points per sample. Beta gets up to 15,000 evaluations. The MOP problems have few variables,
-# and the ZDT problems have 30.
+# 200 points per sample. Beta gets up to 15,000 evaluations. MOP1 to MOP4 have few variables, and
+# the ZDT problems have 30.
 #
 # > **Reading.** The original gets the same budget.
 #

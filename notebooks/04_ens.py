@@ -127,8 +127,10 @@ ranks = ranking.efficient_sort(six, reporting_search)
 # %% [markdown]
 # ## Fronts are not counts
 #
-# **Paper.** ENS takes the place of Algorithm 3 at the three rankings of the loop. The final
-# algorithm gives them the same thresholds as before.
+# **Paper.** ENS takes the place of Algorithm 3, for the ranking in steps 17, 22 and 25 of Algorithm
+# 2. The final algorithm keeps the same thresholds.
+#
+# > **Reading.** Those steps do not rank, but the step after each does. We take steps 18, 23 and 26.
 
 # %% [markdown]
 # > **Question.** The paper brings in ENS as a more efficient sort. Can a faster sort change a

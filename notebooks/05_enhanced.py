@@ -415,7 +415,7 @@ check("5.5", my_algorithm_11)
 # **Rubric, 2 marks.** One for the mean shares on both problems, judged against the spread of the
 # runs. One for how the lead over uniform sampling depends on the problem and on the budget.
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["nbval-ignore-output", "remove-output"]
 parts = own_parts.gather(globals())
 algorithm_11 = own_parts.algorithm_11(my_algorithm_11)
 

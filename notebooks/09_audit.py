@@ -193,24 +193,24 @@ table(tables.save(study, "main_claims", readings.main_claims()))
 
 # %% [markdown]
 # Is beta's lead on ZDT due to the beta, or only to fitting? In some of the well-fitting readings,
-# the original method fits its normal to each class too. The table counts the outcomes of the claim
-# that beta wins on all three ZDT problems.
+# the original method fits its normal to each class too. The table counts, among those readings, the
+# outcomes of the claim that beta wins on all three ZDT problems.
 
 # %% tags=["hide-input"]
 on_zdt = stored.results("readings_outcomes").set_index("reading")["beta_wins_on_zdt"]
-normal = readings.design().loc[on_zdt.index, "normal_fit"]
-table(pd.crosstab(normal.rename("the original's normal"), on_zdt.rename("beta wins on all three")))
+is_fitted = readings.design().loc[on_zdt.index, "normal_fit"] == "fitted"
+table(on_zdt[is_fitted].value_counts().rename_axis("beta wins on all three").to_frame("readings"))
 
 # %% [markdown]
-# > **Comment.** Beta keeps its lead under most of those too, so fitting is not the whole of it.
+# > **Comment.** Beta keeps its lead under over half of them, so fitting is not the whole of it.
 #
 # ## What we learned
 #
 # - The three conclusions hold under our reading. That beta sampling helps on balance is the
-#   sturdiest. That the penalty gives good fronts depends most on the reading.
+#   sturdiest. That the penalty gives good fronts fails under half of the well-fitting readings.
 # - Blind sampling does as well as the method or better on MOP-C1, MOP-C3 and MOP-C4.
-# - Under hardly any reading does beta gain nothing on MOP1 to MOP4. It does better there than the
-#   paper reports.
+# - Under every well-fitting reading, beta beats the original somewhere on MOP1 to MOP4, where the
+#   paper reports no gain.
 # - No reading fits all the paper's numbers, so our method is not quite the authors'.
 #
 # To rerun the stored results in full: `mocem regenerate paper readings`.

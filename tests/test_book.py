@@ -130,6 +130,7 @@ def test_every_slide_fits_and_each_lecture_has_pictures_steps_and_questions(page
 def test_the_results_page_opens_on_its_verdict_and_clips_no_table(page, tmp_path):
     write_index(tmp_path)
     page.goto((tmp_path / "index.html").as_uri())
+    assert "conclusion on constraints also rests on" in page.inner_text(".lead")
     box = page.locator("#conclusions").bounding_box()
     assert box["y"] + box["height"] < 800
     clipped = "table => table.offsetWidth > table.parentNode.clientWidth"

@@ -75,6 +75,19 @@ def where_blind_sampling_does_as_well() -> list[str]:
     return found
 
 
+def fragile_conclusions() -> list[str]:
+    """Return a sentence for each conclusion that fails under more readings than it holds under."""
+    across_readings, sentences = readings.main_claims().set_index("claim"), []
+    for topic, row in conclusions().iterrows():
+        counts = across_readings.loc[row["the paper's conclusion"], [HOLDS, FAILS, TOO_CLOSE]]
+        if counts[FAILS] > counts[HOLDS]:
+            sentences.append(
+                f"The conclusion on {topic} also rests on how the paper is read: it fails under "
+                f"{counts[FAILS]} of the {counts.sum()} readings that fit its tables best."
+            )
+    return sentences
+
+
 def count_of_the_rest() -> str:
     """Return sentences that count the verdicts on the observations and the conjectures."""
     said = claims()

@@ -47,6 +47,7 @@ def write_index(
         agreement=agreement,
         conclusions=conclusions.conclusions(),
         as_good=listed(conclusions.where_blind_sampling_does_as_well()),
+        fragile=conclusions.fragile_conclusions(),
         the_rest=conclusions.count_of_the_rest(),
         claims=claims.claims(),
         tally=verdicts.tally(verdicts.cells()).loc[["hyperarea", "set size", "epsilon"]],
