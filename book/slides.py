@@ -55,9 +55,10 @@ def deck(name: str, folder: Path) -> list[Slide]:
             if block == "## Exercises":
                 return slides
             if block.startswith(("#", ">", "**Paper.**")):  # each of these ends a passage
-                is_the_papers = block.startswith("**Paper.**")
+                # Before the first section, the mark is only being explained.
+                is_the_papers = block.startswith("**Paper.**") and bool(heading)
             if block.startswith("#"):
-                heading = block.lstrip("# ")
+                heading = block.lstrip("# ") if block.startswith("##") else ""
             elif is_the_papers or following.startswith("$$") or corrects_steps(block, slides[-1]):
                 add_text(slides, heading, block, following)
             else:
@@ -73,8 +74,12 @@ def blocks_of(markdown: str) -> list[str]:
 
 def corrects_steps(block: str, latest: Slide) -> bool:
     """Return True for a reading that follows printed steps, which may be wrong without it."""
-    follows_steps = bool(latest.blocks) and latest.blocks[-1].startswith("- **Step")
-    return follows_steps and block.startswith("> **Reading.**")
+    return follows_steps(latest) and block.startswith("> **Reading.**")
+
+
+def follows_steps(latest: Slide) -> bool:
+    """Return True if the slide so far ends with an algorithm's steps."""
+    return bool(latest.blocks) and latest.blocks[-1].startswith("- **Step")
 
 
 def add_other_prose(slides: list[Slide], heading: str, block: str) -> None:
@@ -90,6 +95,8 @@ def add_other_prose(slides: list[Slide], heading: str, block: str) -> None:
         add_text(slides, heading, block, following="")
     else:
         slides[-1].notes.append(re.sub(r"(?m)^> ?|\*\*", "", block))
+        if block.startswith("> **Comment.**") and not follows_steps(slides[-1]):
+            slides[-1].takes_more_text = False  # or else our own text would pass for the paper's
 
 
 def add_text(slides: list[Slide], heading: str, block: str, following: str) -> None:
