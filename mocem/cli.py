@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from mocem.benchmarks.data import DATA
-from mocem.optimize.arguments import choice, number, whole_number, workers
+from mocem.optimize.inputs.arguments import choice, number, whole_number, workers
 
 
 class _Parser(argparse.ArgumentParser):

@@ -18,6 +18,11 @@ def nothing() -> Any:
     return field(default_factory=lambda: np.empty((0, 0)))
 
 
+def empty_vector(dtype: type = float) -> Any:
+    """A dataclass field that starts as an empty vector."""
+    return field(default_factory=lambda: np.empty(0, dtype=dtype))
+
+
 @dataclass(frozen=True)
 class Points:
     """N points with their objectives and violations: the paper's working matrix W."""
@@ -39,6 +44,11 @@ class Points:
     @property
     def feasible(self) -> Mask:
         return row_sums(self.violation) == 0
+
+    @property
+    def infeasible(self) -> Mask:
+        """A point whose violation is NaN is neither feasible nor infeasible."""
+        return row_sums(self.violation) > 0
 
     @property
     def failed(self) -> Mask:
@@ -89,6 +99,28 @@ def pareto_front(points: Points) -> Points:
     """The feasible points that no other feasible point dominates, each objective vector once."""
     feasible = points[points.feasible]
     return feasible[moocore.is_nondominated(feasible.f)]
+
+
+def with_placeholder_objectives(
+    sample: Points, elite: Points, has_placeholders: bool
+) -> tuple[Points, Points, bool]:
+    """Give the worst objectives seen to each point that has a violation and no objectives.
+
+    Some models compute nothing outside their constraints. With placeholders, such points can still
+    be ranked, and lead the search to the feasible region. Until a point has real objectives, the
+    whole elite `has_placeholders`, and they are replaced each time. The three arguments are
+    returned as they now stand.
+    """
+    if not has_placeholders and not sample.failed.any():
+        return sample, elite, False
+    real = sample.f[~sample.failed]
+    if len(elite) and not has_placeholders:
+        real = np.vstack([real, elite.f])
+    worst = real.max(axis=0) if len(real) else np.zeros(sample.f.shape[1])
+    if len(elite) and has_placeholders:
+        elite = Points(elite.x, np.tile(worst, (len(elite), 1)), elite.violation)
+    f = np.where((sample.failed & sample.infeasible)[:, None], worst, sample.f)
+    return Points(sample.x, f, sample.violation), elite, not len(real)
 
 
 def to_unit_range(values: Matrix) -> Matrix:

@@ -335,26 +335,25 @@ table(hard_cases.safety(stored.results("hard_cases")))
 show(components.momentum, components.normal, components.marginals)
 
 # %% [markdown]
-# The loop has two halves: `ask` draws a sample, and `tell` learns from it. `former` holds points of
-# earlier elites, for `momentum`. **Scouts** are a few infeasible points that are kept because they
-# would improve the front. A constraint that the first sample hardly meets, such as an equality, is
-# `relaxed` by a tolerance that shrinks to nothing. `rules` moves points onto whole numbers and
-# linear equalities.
+# The loop has two halves: `ask` draws a sample, and `tell` learns from it. **Scouts** are a few
+# infeasible points that are kept because they would improve the front. A constraint that the first
+# sample hardly meets, such as an equality, is `relaxed` by a tolerance that shrinks to nothing.
+# `rules` moves points onto whole numbers and linear equalities.
 
 # %% tags=["remove-input", "hide-output"]
-show(mixture.ask, draws.draw, mixture.tell, mixture.refit_weights)
+show(mixture.ask, draws.draw, mixture.tell, mixture.update_mixture, mixture.refit_weights)
 
 # %% [markdown]
-# The elite is thinned by dropping the points with the least lead over another.
+# The elite is thinned by dropping the points that are nearest to another.
 
 # %% tags=["remove-input", "hide-output"]
-show(elite.best_by_fronts, elite.leads)
+show(elite.best_by_fronts, elite.shifted_distances)
 
 # %% [markdown]
 # Screening draws the candidates, and picks among them.
 
 # %% tags=["remove-input", "hide-output"]
-show(screening.screen, screening.candidates)
+show(screening.screen, screening.candidates, screening.pick)
 
 # %% [markdown]
 # Next: [7. The paper's open questions](07_open_questions.ipynb).

@@ -313,12 +313,14 @@ first
 
 # %% [markdown]
 # At so small a budget the search screens its candidates (notebook 6), and already has a front. To
-# refine it, make the same call with a larger budget, which goes on from there. `history` has a row
-# for each batch; here is every fifth.
+# refine it, make the same call with a larger budget, which goes on from there. Here are the fronts
+# before and after.
 
 # %% tags=["nbval-ignore-output"]
 second = mocem.minimize(slow_line, max_evaluations=200, **job)
-table(second.history[["evaluations", "best throughput", "best space"]][::5])
+reference = {"throughput": 0, "space": 60}
+for result in first, second:
+    print(f"{len(result.x)} designs, with a hypervolume of {result.hypervolume(reference):.2f}")
 
 # %%
 tried = pd.read_csv(log)

@@ -2,8 +2,12 @@ import matplotlib
 import matplotlib.pyplot as plt
 import pytest
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
 
 from mocem.optimize.methods import METHODS
+from mocem.study.report import contents
+
+from helpers import BROWSER
 
 matplotlib.use("Agg")
 settings.register_profile(
@@ -26,3 +30,25 @@ def constrained_method(request):
 def close_figures():
     yield
     plt.close("all")
+
+
+@pytest.fixture
+def page():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=BROWSER)
+        yield browser.new_context(offline=True, viewport={"width": 1280, "height": 800}).new_page()
+        browser.close()
+
+
+@pytest.fixture
+def notebooks(tmp_path, monkeypatch):
+    """Puts one-cell notebooks in the place of the real ones."""
+    monkeypatch.setattr(contents, "NOTEBOOKS", tmp_path)
+
+    header = '# %% tags=["parameters"]\nruns = seed = workers = scheduler = out = None\n\n# %%\n'
+
+    def write(**cells):
+        for number, (name, code) in enumerate(cells.items(), 1):
+            (tmp_path / f"0{number}_{name}.py").write_text(header + code + "\n")
+
+    return write

@@ -8,6 +8,11 @@ LINE = [(-5, 5)]
 SQUARE = [(0, 1), (0, 1)]
 
 
+def seeded(budget):
+    """The options of a short run that can be repeated."""
+    return {"max_evaluations": budget, "seed": 0}
+
+
 def schaffer(x):
     return np.stack([x[..., 0] ** 2, (x[..., 0] - 2) ** 2], axis=-1)
 

@@ -3,8 +3,9 @@
 import re
 
 import nbformat
+import pandas as pd
 
-from mocem.course import handouts
+from mocem.course import answers, checks, handouts
 from mocem.course.exercises import EXERCISES, MARKED_NOTEBOOKS, WRITTEN, notebook_of
 
 
@@ -53,3 +54,18 @@ def save(notebooks, folder):
     for name, notebook in notebooks.items():
         nbformat.write(notebook, folder / f"{name}.ipynb")
     return folder
+
+
+def model_function(exercise, old="", new=""):
+    """An exercise's model answer, with one change if one is given."""
+    code = answers.code_for(EXERCISES[exercise].function, solved()[notebook_of(exercise)])
+    assert old in code
+    return checks.run_code(code.replace(old, new), EXERCISES[exercise].function)
+
+
+def grades(out):
+    return pd.read_csv(out / "grades.csv", index_col="student", keep_default_na=False)
+
+
+def feedback(out, name):
+    return (out / grades(out).loc[name, "feedback"]).read_text(encoding="utf-8")

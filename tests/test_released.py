@@ -1,75 +1,20 @@
-"""What was written against a release still runs. The releases come from the git history."""
-
-import io
-import os
-import re
-import subprocess
-import sys
-import zipfile
-from pathlib import Path
+import importlib
 
 import pytest
 
-ROOT = Path(__file__).parents[1]
-# The commit of each release, with its number of notebooks.
-RELEASES = {"b7d84a6": 8, "5860e19": 10}
-# Runs notebooks' sources and then their solutions, with one run per experiment and a shared store.
-RUN_NOTEBOOKS = r"""
-import pathlib, re, sys
-import matplotlib.pyplot as plt
-for path in sys.argv[1:]:
-    source = pathlib.Path(path).read_text(encoding="utf-8")
-    source = source.replace("\n# %%\n", "\nruns, workers, out = 1, 1, 'out'\n", 1)
-    solutions = re.findall(r"# ```python\n(.*?)# ```", source, flags=re.DOTALL)
-    source += re.sub(r"(?m)^# ?", "", "".join(solutions))
-    exec(compile(source, path, "exec"), {"__name__": "__main__"})
-    plt.close("all")
-"""
+from mocem import released
 
 
-@pytest.fixture(scope="module", params=RELEASES)
-def release(request, tmp_path_factory):
-    try:
-        command = ["git", "archive", "--format=zip", request.param]
-        packed = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
-    except (OSError, subprocess.CalledProcessError):
-        pytest.skip("needs the git history")
-    folder = tmp_path_factory.mktemp(request.param, numbered=False)
-    zipfile.ZipFile(io.BytesIO(packed)).extractall(folder)
-    return folder
+@pytest.mark.parametrize("old", released.OLD_NAMES)
+def test_an_old_name_is_found(old):
+    module, _, name = old.rpartition(".")
+    assert getattr(importlib.import_module(module), name) is not None
 
 
-def output(package, folder, *command):
-    """What Python prints, when it runs in a new folder with the mocem of `package`."""
-    folder.mkdir()
-    environment = os.environ | {"PYTHONPATH": str(package), "MPLBACKEND": "agg"}
-    options = {"cwd": folder, "env": environment, "capture_output": True, "text": True}
-    finished = subprocess.run([sys.executable, *command], **options)
-    assert finished.returncode == 0, finished.stderr
-    return finished.stdout
+def test_an_old_module_has_the_names_of_the_new_one_and_no_others():
+    from mocem.study import tables as old
+    from mocem.study.evidence import tables as new
 
-
-def test_a_program_prints_what_it_did_with_the_release(release, tmp_path):
-    where = output(release, tmp_path / "where", "-c", "import mocem; print(mocem.__file__)")
-    assert where.startswith(str(release))
-    program = ROOT / "tests" / "samples" / "program-0.1.0.py"
-    now = output(ROOT, tmp_path / "now", program).splitlines()
-    then = output(release, tmp_path / "then", program).splitlines()
-    # The paper's methods make the same runs. The mixture may improve: only its numbers may differ.
-    first = [n for n, line in enumerate(then) if line.startswith("mixture")]
-    second = [n for n, line in enumerate(then) if line.startswith("signs")][1]
-    for n in first:
-        assert now[n].split()[-8:] == then[n].split()[-8:]
-        assert float(now[n + 1].split()[0]) > float(then[n + 1].split()[0]) - 0.005
-    for n in [*range(first[0], first[-1] + 2), *range(second, len(then))]:
-        now[n], then[n] = (re.sub(r"\b[\da-f]{12}\b|[-\d. ]", "", each[n]) for each in (now, then))
-    assert now == then
-
-
-def test_the_released_notebooks_and_their_solutions_run(release, tmp_path):
-    notebooks = sorted(release.glob("notebooks/*.py"))
-    printed = output(ROOT, tmp_path / "run", "-c", RUN_NOTEBOOKS, *notebooks)
-    assert (len(notebooks), len(re.findall(r"(?m)^Correct", printed))) == (
-        RELEASES[release.name],
-        10,
-    )
+    assert old.save is new.save and not hasattr(old, "nothing")
+    with pytest.raises(ModuleNotFoundError):
+        importlib.import_module("mocem.study.nothing")

@@ -9,8 +9,8 @@ import numpy as np
 
 from mocem.benchmarks import formulas
 from mocem.benchmarks.data import DATA
-from mocem.optimize import arguments
-from mocem.optimize.problem import Problem
+from mocem.optimize.inputs import arguments
+from mocem.optimize.inputs.problem import Problem
 from mocem.points import Matrix, Vector
 
 __all__ = ["NAMES", "Benchmark", "get"]

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import optimize
 
 from mocem.benchmarks.formulas import columns
-from mocem.optimize.problem import Problem
+from mocem.optimize.inputs.problem import Problem
 from mocem.points import Matrix
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from mocem.benchmarks.formulas import columns
-from mocem.optimize.problem import Problem
+from mocem.optimize.inputs.problem import Problem
 from mocem.points import Matrix
 
 Constrained = tuple[Matrix, Matrix]

@@ -12,7 +12,7 @@ import numpy as np
 
 from mocem import benchmarks
 from mocem.benchmarks.formulas import columns
-from mocem.optimize.saving import replacing
+from mocem.optimize.storage.atomic import atomic_write
 from mocem.points import Matrix, Points, Vector, join, pareto_front, spread_evenly
 
 
@@ -93,7 +93,7 @@ def write_front(name: str, folder: Path) -> dict[str, Any]:
     front = dense[np.union1d(rows, dense.argmax(axis=0))]
     header = ",".join(f"f{i + 1}" for i in range(front.shape[1]))
     front = front[np.lexsort(front.T[::-1])]
-    with replacing(folder / f"{name}.csv") as draft:
+    with atomic_write(folder / f"{name}.csv") as draft:
         np.savetxt(draft, front, "%.12g", ",", header=header, comments="")
     return {
         "problem": name,

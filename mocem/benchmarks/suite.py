@@ -13,8 +13,8 @@ from mocem import benchmarks
 from mocem.benchmarks import engineering
 from mocem.benchmarks.formulas import columns
 from mocem.benchmarks.fronts import dense_front
-from mocem.optimize.from_pymoo import from_pymoo
-from mocem.optimize.problem import Problem
+from mocem.optimize.inputs.from_pymoo import from_pymoo
+from mocem.optimize.inputs.problem import Problem
 from mocem.points import Matrix
 
 SUITE = (
@@ -84,6 +84,17 @@ def build(name: str) -> Problem:
     return from_pymoo(get_problem(family.lower(), **options))
 
 
+def _directions(count: int, objectives: int) -> Matrix:
+    """Return the axes, and then `count` random directions with no negative component."""
+    weights = np.random.default_rng(0).exponential(size=(count, objectives))
+    return np.vstack([np.eye(objectives), weights])
+
+
+def _sphere(count: int, objectives: int) -> Matrix:
+    directions = _directions(count, objectives)
+    return directions / np.linalg.norm(directions, axis=1, keepdims=True)
+
+
 def known_front(name: str, count: int = 250_000) -> Matrix | None:
     """Up to about `count` points of the true front, or None where it is not known."""
     family = _parse(name)[0]
@@ -94,19 +105,18 @@ def known_front(name: str, count: int = 250_000) -> Matrix | None:
     problem = build(name)
     objectives = len(problem.objective_names or ())
     t = np.linspace(0, 1, count)[:, None]
-    weights = np.random.default_rng(0).exponential(size=(count, objectives))
-    weights = np.vstack([np.eye(objectives), weights])
-    sphere = weights / np.linalg.norm(weights, axis=1, keepdims=True)
     if family in ("DTLZ1", "C1DTLZ1"):
+        weights = _directions(count, objectives)
         return weights / weights.sum(axis=1, keepdims=True) / 2
     if family in ("DTLZ2", "DTLZ3", "DTLZ4"):
-        return sphere
+        return _sphere(count, objectives)
     if family == "convex_DTLZ2":
-        return sphere ** [4, 4, 2]
+        return _sphere(count, objectives) ** [4, 4, 2]
     if family == "C3DTLZ4":  # pushed out to the constraints
+        sphere = _sphere(count, objectives)
         return sphere / np.sqrt(1 - 0.75 * sphere.max(axis=1, keepdims=True) ** 2)
     if family in ("WFG4", "WFG5", "WFG6", "WFG7", "WFG8", "WFG9"):
-        return sphere * 2 * np.arange(1, objectives + 1)
+        return _sphere(count, objectives) * 2 * np.arange(1, objectives + 1)
     if family in ("WFG1", "WFG2"):  # the shapes of Huband and others (2006)
         mixed = 1 - t - np.cos(10 * np.pi * t + np.pi / 2) / (10 * np.pi)
         last = mixed if family == "WFG1" else 1 - t * np.cos(5 * np.pi * t) ** 2

@@ -10,7 +10,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from mocem.course.exercises import EXERCISES, WRITTEN
-from mocem.optimize.saving import write_text
+from mocem.optimize.storage.atomic import write_text
 from mocem.study.report.contents import NOTEBOOKS
 
 START_PAGE = Path(__file__).with_name("templates") / "README.md"

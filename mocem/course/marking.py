@@ -20,7 +20,7 @@ from traitlets.config import Config
 
 from mocem.course import answers, handouts, reports, sheet
 from mocem.course.exercises import ASSIGNMENT, MARKED_NOTEBOOKS
-from mocem.optimize.saving import write_text
+from mocem.optimize.storage.atomic import write_text
 
 # The first line marks a course folder as ours, and gives the version of its layout.
 SETTINGS = """\

@@ -9,7 +9,7 @@ from nbgrader.api import Gradebook, MissingEntry
 
 from mocem.course.exercises import ASSIGNMENT, EXERCISES, MARKED_NOTEBOOKS, WRITTEN, notebook_of
 from mocem.course.handouts import grade_id
-from mocem.optimize.saving import write_text
+from mocem.optimize.storage.atomic import write_text
 from mocem.study.report.results_page import render
 
 PROBLEMS = "problems.txt"  # beside a student's submitted notebooks

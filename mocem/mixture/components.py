@@ -1,53 +1,36 @@
-"""The densities of the mixture. Each draws one whole point for each parent, a row of the elite.
+"""The densities of the mixture. Each returns one new point for each parent, a row of the elite.
 
-None of them prefers a direction, a place in the box or an order of the variables.
+None of them prefers a direction, a place in the box or an order of the variables. To add one,
+write a function like these and list it in COMPONENTS; its weight is learned.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from mocem.mixture.archive import Archive
 from mocem.points import Integers, Matrix, Vector, row_sums
 
+SMALLEST_USEFUL_ARCHIVE = 10  # with fewer points, `fill` and `polish` work on the elite instead
 _PLACES_AWAY = np.array([-9, -6, -4, -3, -2, -1, 1, 2, 3, 4, 6, 9])
 
 
 class Sources(NamedTuple):
     """What the components draw from."""
 
-    elite: Matrix
-    neighbours: Integers  # row i: the elite points nearest to point i in objective space
-    former: Matrix  # points of earlier elites
-    jumps: Vector  # lengths of jumps that worked, as shares of a variable's range
+    elite: Matrix  # its points x
+    neighbours: Integers  # row i: the elite points nearest to point i, itself first
+    earlier_elites: Matrix
+    jump_lengths: Vector  # of jumps that worked, as shares of a variable's range
     archive: Archive
     ranges: Vector  # of the variables
 
 
-def remoteness(queries: Matrix, among: Matrix) -> Matrix:
-    """Row i orders `among` by distance from query i: it is the squared one, less a constant."""
-    return row_sums(among**2) - 2 * queries @ among.T
-
-
-def below(limit: int, shape: int | tuple[int, ...], rng: Generator) -> Integers:
-    """Random whole numbers below a limit. For short arrays, this is faster than rng.integers."""
-    return (rng.random(shape) * limit).astype(np.int64)
-
-
-def _any_of(values: Any, count: int, rng: Generator) -> Any:
-    return values.take(below(len(values), count, rng), 0)
-
-
-def _a_neighbour(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
-    """Not the nearest, which is the parent itself."""
-    which = 1 + below(sources.neighbours.shape[1] - 1, len(parents), rng)
-    return sources.elite.take(sources.neighbours[parents, which], 0)
-
-
 def normal(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
-    """Algorithm 1, for one part of the front: a normal fitted to the parent's neighbours."""
+    """Return draws from a normal that is fitted to each parent's neighbours, as in Algorithm 1."""
     group = sources.elite[sources.neighbours[parents].T]
     mean = group.sum(axis=0) / len(group)
     sigma = np.sqrt(((group - mean) ** 2).sum(axis=0) / len(group))
@@ -55,85 +38,131 @@ def normal(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
 
 
 def difference(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
-    """A step along the difference of two neighbours: it follows ridges and constraints."""
+    """Return the parents, each moved along the difference of two of its neighbours.
+
+    Such steps follow ridges and constraints, as in differential evolution.
+    """
     size, count = len(parents), sources.neighbours.shape[1]
-    one = below(count, size, rng)
-    another = (one + 1 + below(count - 1, size, rng)) % count
+    one = random_indices(count, size, rng)
+    another = (one + 1 + random_indices(count - 1, size, rng)) % count
     first, second = sources.elite.take(sources.neighbours[parents, [one, another]], 0)
     return sources.elite[parents] + (0.3 + 0.7 * rng.random((size, 1))) * (first - second)
 
 
 def momentum(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
-    """A step the way the elite has been moving, as in JADE (Zhang and Sanderson, 2009)."""
-    count = len(parents)
-    step = _any_of(sources.elite, count, rng) - _any_of(sources.former, count, rng)
-    return sources.elite[parents] + (0.3 + 0.7 * rng.random((count, 1))) * step
+    """Return the parents, each moved the way the elite has been moving.
+
+    The step leads from a point of an earlier elite to one of today's, as in JADE (Zhang and
+    Sanderson, 2009).
+    """
+    size = len(parents)
+    step = _random_rows(sources.elite, size, rng) - _random_rows(sources.earlier_elites, size, rng)
+    return sources.elite[parents] + (0.3 + 0.7 * rng.random((size, 1))) * step
 
 
 def marginals(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
-    """The paper's idea, on about a third of the variables: values from all over the elite."""
+    """Return the parents, with about a third of their values taken from other elite points.
+
+    This is the paper's idea of drawing each variable by itself from the elite's values.
+    """
     size, variables = len(parents), sources.elite.shape[1]
-    chosen = rng.random((size, variables)) < 0.3
-    chosen[np.arange(size), below(variables, size, rng)] = True
-    donors = np.where(chosen, below(len(sources.elite), chosen.shape, rng), parents[:, None])
+    is_replaced = rng.random((size, variables)) < 0.3
+    is_replaced[np.arange(size), random_indices(variables, size, rng)] = True  # at least one
+    others = random_indices(len(sources.elite), is_replaced.shape, rng)
+    donors = np.where(is_replaced, others, parents[:, None])
     return sources.elite[donors, np.arange(variables)]
 
 
 def jump(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
-    """One variable moves, by any length or by one that has worked: the way to the next valley."""
+    """Return the parents with one variable moved, which is the way to another valley.
+
+    Half the jumps have a length of any scale, and half repeat a length that has worked.
+    """
     x, size = sources.elite[parents], len(parents)
     spread = rng.standard_normal(size)
     length = spread * 10 ** rng.uniform(-2.5, -0.4, size)
-    if len(sources.jumps):
-        again = np.copysign(_any_of(sources.jumps, size, rng) * rng.normal(1, 0.02, size), spread)
-        length = np.where(rng.random(size) < 0.5, again, length)
-    variable = below(x.shape[1], size, rng)
+    if len(sources.jump_lengths):
+        repeated = _random_rows(sources.jump_lengths, size, rng) * rng.normal(1, 0.02, size)
+        length = np.where(rng.random(size) < 0.5, np.copysign(repeated, spread), length)
+    variable = random_indices(x.shape[1], size, rng)
     x[np.arange(size), variable] += length * sources.ranges[variable]
     return x
 
 
 def fill(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
-    """A point between two neighbours in the archive, where the front has most room."""
+    """Return points between neighbours in the archive, in the front's largest gaps.
+
+    The gaps that it aims at are marked down in the archive, so the next call looks elsewhere.
+    """
     archive, size = sources.archive, len(parents)
-    if len(archive.room) < 10:  # between neighbours in the elite, then
+    if len(archive.gaps) < SMALLEST_USEFUL_ARCHIVE:
         x = sources.elite[parents]
-        return x + rng.normal(0.5, 0.5, (size, 1)) * (_a_neighbour(sources, parents, rng) - x)
-    most = min(size, len(archive.room))
-    rows = np.sort(np.argpartition(archive.room, -most)[-most:])[np.arange(size) % most]
-    archive.room[rows] /= 10  # so that the next step looks elsewhere
+        return x + rng.normal(0.5, 0.5, (size, 1)) * (_elite_neighbours(sources, parents, rng) - x)
+    count = min(size, len(archive.gaps))
+    largest_gaps = np.sort(np.argpartition(archive.gaps, -count)[-count:])
+    rows = largest_gaps[np.arange(size) % count]
+    archive.gaps[rows] /= 10
     x = archive.points.x
-    if archive.scaled.shape[1] == 2:  # a curve, in order: aim at the middle of the gap
+    if archive.scaled.shape[1] == 2:  # the front is a curve in order, so aim at the gap's middle
         beside, share = np.minimum(rows + 1, len(x) - 1), rng.normal(0.5, 0.05, (size, 1))
     else:
-        beside, share = _beside(archive, rows, rng), rng.normal(0.3, 0.5, (size, 1))
+        beside, share = _archive_neighbours(archive, rows, rng), rng.normal(0.3, 0.5, (size, 1))
     return x[rows] + share * (x[beside] - x[rows])
 
 
 def polish(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
-    """A small normal around an archived point that counts for much, such as a corner."""
+    """Return draws from a small normal around archived points, such as the front's corners.
+
+    A point is chosen in proportion to the hypervolume that it contributes.
+    """
     archive = sources.archive
-    if len(archive.room) < 10:
-        x, other = sources.elite[parents], _a_neighbour(sources, parents, rng)
+    if len(archive.gaps) < SMALLEST_USEFUL_ARCHIVE:
+        x, other = sources.elite[parents], _elite_neighbours(sources, parents, rng)
     else:
-        rows = np.searchsorted(archive.worth, rng.random(len(parents)) * archive.worth[-1])
-        x, other = archive.points.x[rows], archive.points.x[_beside(archive, rows, rng)]
+        totals = archive.cumulative_contributions
+        rows = np.searchsorted(totals, rng.random(len(parents)) * totals[-1])
+        x, other = archive.points.x[rows], archive.points.x[_archive_neighbours(archive, rows, rng)]
     return x + 0.5 * (other - x) * rng.standard_normal(x.shape)
-
-
-def _beside(archive: Archive, rows: Integers, rng: Generator) -> Integers:
-    """For each archived point, another one nearby."""
-    count, objectives = archive.scaled.shape
-    if objectives == 2:  # a few places along the curve
-        away = _any_of(_PLACES_AWAY, len(rows), rng)
-        there = rows + away
-        return np.where((there < 0) | (there >= count), rows - away, there) % count
-    some = below(count, 30, rng)  # the nearest of all would be too near to reach across a hole
-    distance = remoteness(archive.scaled[rows], archive.scaled[some])
-    distance[rows[:, None] == some] = np.inf
-    return some[distance.argmin(axis=1)]
 
 
 COMPONENTS: dict[str, Callable[[Sources, Integers, Generator], Matrix]] = {
     component.__name__: component
     for component in (normal, difference, momentum, marginals, jump, fill, polish)
 }
+
+
+def distance_scores(queries: Matrix, among: Matrix) -> Matrix:
+    """Return a matrix whose row i sorts the points `among` by their distance from query i.
+
+    An entry is the squared distance less the query's own squared length, which saves time.
+    """
+    return row_sums(among**2) - 2 * queries @ among.T
+
+
+def random_indices(limit: int, shape: int | tuple[int, ...], rng: Generator) -> Integers:
+    """Return random whole numbers below a limit. For short arrays this beats rng.integers."""
+    return (rng.random(shape) * limit).astype(np.int64)
+
+
+def _random_rows(values: NDArray, count: int, rng: Generator) -> NDArray:
+    return values.take(random_indices(len(values), count, rng), 0)
+
+
+def _elite_neighbours(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
+    """Return a random neighbour of each parent, other than the parent itself."""
+    which = 1 + random_indices(sources.neighbours.shape[1] - 1, len(parents), rng)
+    return sources.elite.take(sources.neighbours[parents, which], 0)
+
+
+def _archive_neighbours(archive: Archive, rows: Integers, rng: Generator) -> Integers:
+    """Return for each of some rows of the archive the row of another point nearby."""
+    count, objectives = archive.scaled.shape
+    if objectives == 2:  # go a few places along the curve, and turn back at its ends
+        away = _random_rows(_PLACES_AWAY, len(rows), rng)
+        there = rows + away
+        return np.where((there < 0) | (there >= count), rows - away, there) % count
+    # Take the nearest of 30 random points. The nearest of all would not reach across a hole.
+    some = random_indices(count, 30, rng)
+    distance = distance_scores(archive.scaled[rows], archive.scaled[some])
+    distance[rows[:, None] == some] = np.inf
+    return some[distance.argmin(axis=1)]

@@ -1,47 +1,63 @@
 """Drawing points: all over the box at first, and then from the mixture of the components."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from mocem.mixture.components import COMPONENTS, Sources, below, remoteness
+from mocem.mixture.components import COMPONENTS, Sources, distance_scores, random_indices
 from mocem.mixture.state import State
 from mocem.points import Integers, Mask, Matrix, Points, Vector, row_sums, to_unit_range
 
-NEIGHBOURS = 8
-LEAST_WEIGHT = 0.02
+NEIGHBOURS = 8  # of each point of the elite, counting the point itself
+LEAST_WEIGHT = 0.02  # so that a component which has fallen behind can come back
 
 
-class Rules(NamedTuple):
-    """What is known of a problem without evaluating it."""
+class Rules:
+    """What is known about a problem without evaluating it. In this base class, nothing is.
 
-    place: Callable[[Matrix], Matrix] = np.asarray  # moves points to whole numbers, for example
-    allows: Callable[[Matrix], Mask] = lambda x: np.ones(len(x), dtype=bool)
+    `optimize/engine/rules.py` has the rules for integers, equalities and keep_feasible.
+    """
+
+    def place(self, x: Matrix) -> Matrix:
+        """Return the points moved to where they would really be evaluated."""
+        return x
+
+    def allows(self, x: Matrix) -> Mask:
+        """Return for each point whether it may be evaluated."""
+        return np.ones(len(x), dtype=bool)
+
+    def learn_equalities(self, sample: Points, is_first: bool) -> Mask:
+        """Learn from a sample, and return for each constraint whether `place` will now meet it."""
+        return np.zeros(sample.violation.shape[1], dtype=bool)
 
 
 class Draws(NamedTuple):
+    """New points, and where each came from."""
+
     x: Matrix
-    components: Integers  # which one drew each point, in ascending order
-    parents: Integers  # the row of the elite that it started from
+    components: Integers  # the component that drew each point, in ascending order
+    parents: Integers  # the row of the elite that each point started from
 
 
 def latin_hypercube(bounds: Matrix, size: int, rng: Generator) -> Matrix:
-    """A sample with one value in each of `size` equal parts of every variable's range."""
+    """Return a sample with one value in each of `size` equal parts of every variable's range."""
     parts = rng.permuted(np.tile(np.arange(size), (len(bounds), 1)), axis=1).T
     return bounds[:, 0] + (parts + rng.random(parts.shape)) / size * np.ptp(bounds, axis=1)
 
 
 def weights(state: State) -> Vector:
-    """Each component's chance to draw a point: mostly by merit, partly by the time of the run."""
+    """Return each component's chance to draw a point: mostly by merit, partly by a schedule."""
     names, progress = state.settings.components, state.evaluations / state.budget
     sharpened = state.merit**1.5
     chances = LEAST_WEIGHT + (1 - LEAST_WEIGHT * len(names)) * sharpened / sharpened.sum()
-    # A jump to a better valley is rare and pays off late, so merit underrates it early on.
-    # Beyond two objectives the gain is measured on the elite, which underrates filling.
-    late = 0.8 * progress**2 if state.elite.f.shape[1] > 2 else 0.0
-    for name, share in ("jump", 0.45 * (1 - progress) ** 2), ("fill", late):
+    scheduled_shares = {
+        # A jump to a better valley is rare and pays off late, so merit underrates it early on.
+        "jump": 0.45 * (1 - progress) ** 2,
+        # Beyond two objectives the gain is measured against the elite, which underrates filling.
+        "fill": 0.8 * progress**2 if state.elite.f.shape[1] > 2 else 0.0,
+    }
+    for name, share in scheduled_shares.items():
         if name in names:
             chances *= 1 - share
             chances[names.index(name)] += share
@@ -49,26 +65,50 @@ def weights(state: State) -> Vector:
 
 
 def draw(state: State, elite: Points, size: int, rng: Generator, rules: Rules) -> Draws:
-    """Each point comes from one component, which starts from a random point of an elite."""
-    counts, parents = rng.multinomial(size, weights(state)), below(len(elite), size, rng)
-    (low, high), ranges = state.bounds.T, state.ranges
-    # Neighbours are near in their variables too: a step between two valleys would be wasted.
-    scaled = np.hstack([to_unit_range(elite.f), (elite.x - low) / ranges])
-    neighbours = np.argsort(remoteness(scaled, scaled), axis=1)[:, :NEIGHBOURS]
-    sources = Sources(elite.x, neighbours, state.former, state.jumps, state.archive, ranges)
-    components = np.repeat(np.arange(len(counts)), counts)
-    wanted, first = np.empty((size, len(low))), 0
+    """Return `size` new points. Each is drawn by one component, from a random parent in `elite`.
+
+    The component `fill` also notes in the archive which gaps it has aimed at.
+    """
+    counts = rng.multinomial(size, weights(state))
+    parents = random_indices(len(elite), size, rng)
+    # Neighbours must be near in their variables too: a step between two valleys would be wasted.
+    scaled = np.hstack([to_unit_range(elite.f), (elite.x - state.bounds[:, 0]) / state.ranges])
+    neighbours = np.argsort(distance_scores(scaled, scaled), axis=1)[:, :NEIGHBOURS]
+    sources = Sources(
+        elite.x, neighbours, state.earlier_elites, state.jump_lengths, state.archive, state.ranges
+    )
+    x, first_row = np.empty((size, len(state.bounds))), 0
     for name, count in zip(state.settings.components, counts.tolist(), strict=True):
         if count:
-            rows = slice(first, first + count)
-            wanted[rows] = COMPONENTS[name](sources, parents[rows], rng)
-        first += count
-    # Of the points that cross a bound, every other one stops on it, and the rest halfway to it.
-    x, half = np.minimum(np.maximum(wanted, low), high), slice(state.steps % 2, None, 2)
-    x[half] += (x[half] != wanted[half]) * (elite.x[parents[half]] - x[half]) / 2
-    # A copy of an elite point would waste an evaluation, so redraw one of its variables.
-    known, sums = np.sort(row_sums(elite.x)), row_sums(x)
-    copies = (known.take(known.searchsorted(sums), mode="clip") == sums).nonzero()[0]
-    variable = below(len(low), len(copies), rng)
-    x[copies, variable] = low[variable] + rng.random(len(copies)) * ranges[variable]
-    return Draws(rules.place(x), components, parents)
+            rows = slice(first_row, first_row + count)
+            x[rows] = COMPONENTS[name](sources, parents[rows], rng)
+        first_row += count
+    x = _within_bounds(state, x, elite.x, parents)
+    _redraw_copies(state, x, elite.x, rng)
+    return Draws(rules.place(x), np.repeat(np.arange(len(counts)), counts), parents)
+
+
+def _within_bounds(state: State, wanted: Matrix, elite: Matrix, parents: Integers) -> Matrix:
+    """Return the points with every value that has crossed a bound brought back.
+
+    In every other point such a value stops on the bound, where many optima lie. In the rest it
+    stops halfway between the parent and the bound, so that the elite does not pile up there.
+    """
+    low, high = state.bounds.T
+    x = np.minimum(np.maximum(wanted, low), high)
+    half = slice(state.steps % 2, None, 2)
+    has_crossed = x[half] != wanted[half]
+    x[half] += has_crossed * (elite[parents[half]] - x[half]) / 2
+    return x
+
+
+def _redraw_copies(state: State, x: Matrix, elite: Matrix, rng: Generator) -> None:
+    """Redraw one variable of each copy of an elite point, in place: a copy would be wasted."""
+    # Equal sums of the variables are a quick test for equal points. A point that merely has the
+    # same sum is redrawn too, which does no harm.
+    elite_sums, sums = np.sort(row_sums(elite)), row_sums(x)
+    next_elite_sum = elite_sums.take(elite_sums.searchsorted(sums), mode="clip")
+    copies = (next_elite_sum == sums).nonzero()[0]
+    variable = random_indices(x.shape[1], len(copies), rng)
+    shares = rng.random(len(copies))
+    x[copies, variable] = state.bounds[variable, 0] + shares * state.ranges[variable]

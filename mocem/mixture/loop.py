@@ -3,107 +3,118 @@
 import numpy as np
 
 from mocem.mixture import archive as archives
-from mocem.mixture import screening
+from mocem.mixture import screening, tolerance, training_set
 from mocem.mixture.draws import Rules, draw, latin_hypercube
 from mocem.mixture.elite import select
-from mocem.mixture.state import Settings, State, elite_size, population, relaxed
+from mocem.mixture.state import Settings, State, elite_size, population
 from mocem.paper.cem import smooth
-from mocem.points import Matrix, Points, Vector, join, row_sums
+from mocem.points import Matrix, Points, Vector, join, row_sums, with_placeholder_objectives
 
-FORMER_POINTS = 400  # remembered from earlier elites
-JUMPS = 50  # remembered lengths of jumps that worked
+EARLIER_POINTS = 400  # how many points of earlier elites are remembered
+JUMP_LENGTHS = 50  # how many lengths of jumps that worked are remembered
 NO_RULES = Rules()
 
 
 def start(bounds: Matrix, budget: int, settings: Settings) -> State:
+    """Return the state of a new run, in which all the components have the same merit."""
     count = len(settings.components)
-    return State(settings, bounds, budget, np.full(count, 1 / count))
+    return State(settings.for_budget(budget), bounds, budget, np.full(count, 1 / count))
 
 
 def ask(state: State, left: int, rng: np.random.Generator, rules: Rules = NO_RULES) -> Matrix:
-    """Steps 1 and 2: the next sample, of no more points than are `left` in the budget."""
-    size, missing = population(state), screening.missing_points(state)
+    """Steps 1 and 2: return the next sample, of no more points than are `left` in the budget.
+
+    The state notes which component drew each point, and from which parent, for `tell`.
+    """
+    size, missing = population(state), training_set.missing_points(state)
     state.steps += 1
-    # Step 1: look everywhere first.
+    # Step 1: the initial design looks all over the box.
     if state.steps == 1 or missing > 0 or len(state.elite) < 2:
-        state.parents, size = state.parents[:0], state.settings.population or max(size, missing)
+        state.parents = state.parents[:0]
+        size = state.settings.population or max(size, missing)
         return rules.place(latin_hypercube(state.bounds, min(size, left), rng))
     # Step 2: draw the sample from the mixture, or draw many more and screen them.
-    if screening.usable_points(state) > 2:
+    if training_set.usable_points(state) > 2:
         drawn = screening.screen(state, min(size, left), rng, rules)
     else:
         drawn = draw(state, state.elite, min(size, left), rng, rules)
-    state.counts = np.bincount(drawn.components, minlength=len(state.merit))
+    state.component_counts = np.bincount(drawn.components, minlength=len(state.merit))
     state.parents = drawn.parents
     return drawn.x
 
 
-def tell(state: State, sample: Points) -> None:
-    """Steps 3 to 5: learn from an evaluated sample."""
-    state.evaluations += len(sample)
+def tell(state: State, sample: Points, free: int = 0, rules: Rules = NO_RULES) -> None:
+    """Steps 3 to 5: update the state with a sample, of which `free` points cost no budget."""
+    state.evaluations += len(sample) - free
+    rankable, state.elite, state.has_placeholders = with_placeholder_objectives(
+        sample, state.elite, state.has_placeholders
+    )
+    if not rankable.failed.all():
+        update_mixture(state, rankable)
+    training_set.add(state, sample)
+    # The first sample may show that a constraint's tolerance is of no use after all: because the
+    # rules move points onto the constraint, or because infeasible points have no objectives.
+    is_enforced = rules.learn_equalities(sample, is_first=state.steps == 1)
+    if state.steps == 1 and state.tolerance.size:
+        infeasible_points_fail = (sample.failed & sample.infeasible).any()
+        state.tolerance = np.where(is_enforced | infeasible_points_fail, 0.0, state.tolerance)
+
+
+def update_mixture(state: State, sample: Points) -> None:
+    """Steps 3 to 5: change the elite, the components' merits and the archive."""
     worked = ~sample.failed
-    if not worked.any():
-        return
-    # Step 3: the new elite.
     new = sample[worked]
+    # Step 3: choose the new elite from the sample and the old elite together.
     pool = join(new, state.elite)
-    shrink_tolerance(state, new, len(sample))
-    kept, scouts = select(relaxed(state, pool), elite_size(state))
-    # Step 4: refit the mixture.
+    tolerance.update(state, new, spent=len(sample))
+    kept, scouts = select(tolerance.relaxed(state, pool), elite_size(state))
+    # Step 4: refit the mixture, unless the sample was not drawn from it.
     if len(state.parents):
         gain = np.zeros(len(sample))
         gain[worked] = archives.gain(state.archive, state.elite, new)
-        if not gain.any():  # nothing is feasible yet, or nothing has improved
+        if not gain.any():  # then a point gains by getting into the elite
             gain[worked] = np.isin(np.arange(len(new)), kept)
         refit_weights(state, gain)
         remember_jumps(state, sample)
-    # Step 5: remember a third of the old elite, and archive the sample.
-    old = state.elite.x[state.steps % 3 :: 3] if state.former.size else pool.x
-    state.former = np.concatenate([old, state.former.reshape(-1, old.shape[1])])[:FORMER_POINTS]
+    # Step 5: remember earlier points, for the component `momentum`, and archive the sample.
+    a_third = state.elite.x[state.steps % 3 :: 3]  # of the old elite, and another third each step
+    old = a_third if state.earlier_elites.size else pool.x  # at first there is no old elite
+    older = state.earlier_elites.reshape(-1, old.shape[1])
+    state.earlier_elites = np.concatenate([old, older])[:EARLIER_POINTS]
     state.elite = pool[np.concatenate([kept, scouts])]
     archives.add(state.archive, new, state.settings.archive_size)
 
 
-def shrink_tolerance(state: State, new: Points, spent: int) -> None:
-    """A constraint that the first sample hardly meets, such as an equality, starts out wider.
-
-    The elite can then spread along it, as in the epsilon method of Takahama and Sakai (2006). The
-    tolerance is 0 after 70% of the budget, or after 5,000 points: a run may be stopped early.
-    """
-    if state.steps == 1:
-        is_narrow = (new.violation > 0).mean(axis=0) > 0.98
-        state.tolerance = np.quantile(new.violation, 0.1, axis=0) * is_narrow
-    elif state.tolerance.any():
-        left = max(min(0.7 * state.budget, 5_000) - state.evaluations, 0)
-        state.tolerance = state.tolerance * (left / (left + spent)) ** 3
-
-
 def refit_weights(state: State, gain: Vector) -> None:
-    """A component's merit is its share of the gain per sample, smoothed with equation (6)."""
-    drawn_by = np.repeat(np.arange(len(state.counts)), state.counts)
-    rates = np.bincount(drawn_by, gain, len(state.counts)) / np.maximum(state.counts, 1)
-    if rates.any():
-        state.merit = smooth(rates / rates.sum(), state.merit, state.settings.smoothing)
+    """Move `state.merit` towards each component's share of the gain per point, by equation (6)."""
+    counts = state.component_counts
+    drawn_by = np.repeat(np.arange(len(counts)), counts)
+    gain_per_point = np.bincount(drawn_by, gain, len(counts)) / np.maximum(counts, 1)
+    if gain_per_point.any():
+        shares = gain_per_point / gain_per_point.sum()
+        state.merit = smooth(shares, state.merit, state.settings.smoothing)
 
 
 def remember_jumps(state: State, sample: Points) -> None:
-    """Keep the lengths of the jumps that landed on a point that dominates their start."""
-    is_jump = np.repeat([name == "jump" for name in state.settings.components], state.counts)
-    rows = (is_jump & (state.parents >= 0)).nonzero()[0]
+    """Add to `state.jump_lengths` the jumps that landed on a point that dominates their parent."""
+    is_jump = [name == "jump" for name in state.settings.components]
+    rows = (np.repeat(is_jump, state.component_counts) & (state.parents >= 0)).nonzero()[0]
     before, after = state.elite[state.parents[rows]], sample[rows]
     change = after.f - before.f
-    better = (change.max(axis=1) <= 0) & (row_sums(change) < 0)
-    better &= row_sums(after.violation) <= row_sums(before.violation)
-    if better.any():
-        lengths = row_sums(np.abs(after.x - before.x)[better] / state.ranges)
-        # Short steps nearly always work, and would crowd out the ones that change valleys.
-        state.jumps = np.concatenate([lengths[lengths > 0.015], state.jumps])[:JUMPS]
+    is_better = (change.max(axis=1) <= 0) & (row_sums(change) < 0)
+    is_better &= row_sums(after.violation) <= row_sums(before.violation)
+    if is_better.any():
+        lengths = row_sums(np.abs(after.x - before.x)[is_better] / state.ranges)
+        # Short jumps nearly always work, and would crowd out the ones that reach another valley.
+        long_ones = lengths[lengths > 0.015]
+        state.jump_lengths = np.concatenate([long_ones, state.jump_lengths])[:JUMP_LENGTHS]
 
 
-def extend(state: State, budget: int) -> None:
-    state.budget = budget
+def extend(state: State, budget: int, settings: Settings) -> None:
+    """Give the run a larger budget, and the settings that go with it."""
+    state.budget, state.settings = budget, settings.for_budget(budget)
 
 
 def finish(state: State) -> Points:
-    """The feasible points that nothing evaluated so far dominates."""
+    """Return the feasible points that nothing so far dominates. The state is unchanged."""
     return archives.front(state.archive, state.settings.archive_size)

@@ -1,10 +1,15 @@
 """Everything between a user's model and the result. The methods themselves are not here.
 
-what the user says    arguments, arrays, variables, constraints, problem, from_pymoo, known,
-                      methods, options
-calling the model     evaluation, tasks, processes, back_ends, outcomes
-a search as it goes   search, batch, record, matching, noise, feasible
-its files             run, checkpoint, log, locks, saving
-the two ways in       minimize, optimizer
-what comes out        summary, result, plot
+    minimize, optimizer   the two ways in; `set_up` prepares a run for both
+    result, plot          what comes out
+    methods               the contract that a method meets, and the methods by name
+
+The rest is in four rooms. Each may import only from the rooms above it:
+
+    inputs/     turning what the user gives, and what the model returns, into plain arrays
+    engine/     the search, with no files and no processes
+    storage/    the checkpoint and the log
+    workers/    calling the model, here or on workers
+
+docs/development.md follows one evaluation through them.
 """

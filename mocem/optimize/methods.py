@@ -1,27 +1,114 @@
-"""The methods by name, and the checks of their settings.
+"""The contract that a method meets, the methods by name, and the checks of their settings."""
 
-A method is a module with `start`, `ask`, `tell`, `extend` and `finish`, over a state that has
-`elite`, `budget`, `evaluations` and `done`.
-"""
+from collections.abc import Callable, Sequence
+from dataclasses import Field, asdict, replace
+from typing import Any, ClassVar, Protocol, Self
 
-from collections.abc import Sequence
-from dataclasses import asdict, replace
-from types import ModuleType
-from typing import Any
+from numpy.random import Generator
 
 from mocem.mixture import loop as mixture
 from mocem.mixture.components import COMPONENTS
-from mocem.mixture.state import SCREENED_BUDGET
-from mocem.optimize import arguments
-from mocem.paper import loop
+from mocem.mixture.draws import Rules
+from mocem.optimize.inputs import arguments
+from mocem.paper import loop as paper
+from mocem.points import Matrix, Points
 
-METHODS: dict[str, tuple[ModuleType, Any]] = {
+
+class Settings(Protocol):
+    """A method's settings: a frozen dataclass whose fields are keyword arguments of `minimize`."""
+
+    __dataclass_fields__: ClassVar[dict[str, Field]]
+    # The fields that a resumed run takes from its checkpoint if the call leaves them at None.
+    kept_on_resume: ClassVar[tuple[str, ...]]
+
+    @property
+    def population(self) -> int | None:
+        """The points in a sample, or None if the method chooses at most 200."""
+
+    @property
+    def archive_size(self) -> int:
+        """The most points in a result."""
+
+    def for_budget(self, evaluations: int) -> Self:
+        """Return the settings with whatever they leave to the budget decided."""
+
+    def check_suits(self, method_name: str, objectives: int, constrained: bool) -> None:
+        """Raise a ValueError if the method cannot solve such a problem with these settings."""
+
+
+class State(Protocol):
+    """All that a method remembers: a dataclass of arrays, numbers and further such dataclasses.
+
+    Only the method's own functions change it. Others may read the four properties below, copy it,
+    or store it whole; `storage/checkpoint_file.py` needs a key for each field.
+    """
+
+    @property
+    def elite(self) -> Points:
+        """The points that the next sample is modelled on."""
+
+    @property
+    def budget(self) -> int:
+        """How many points the method may try."""
+
+    @property
+    def evaluations(self) -> int:
+        """How many points of that budget it has been told of."""
+
+    @property
+    def done(self) -> bool:
+        """Whether it has ended by a rule of its own."""
+
+
+class Method(Protocol):
+    """A module with these five functions, over its own kinds of `Settings` and `State`.
+
+    A method minimises, in a box of real numbers. Signs, fixed variables, replications and files
+    are not its concern. `paper/loop.py` and `mixture/loop.py` both meet this contract.
+    """
+
+    def start(self, bounds: Matrix, budget: int, settings: Any) -> State:
+        """Return the state of a new run. `bounds` has a row (low, high) per variable."""
+
+    def ask(self, state: Any, left: int, rng: Generator, rules: Rules) -> Matrix:
+        """Return from 1 to `left` new points, one per row. All randomness comes from `rng`.
+
+        A method may use the rules to see where its points will really be evaluated, or ignore them.
+        """
+
+    def tell(self, state: Any, sample: Points, free: int, rules: Rules) -> None:
+        """Update the state with evaluated points, of which `free` do not count against the budget.
+
+        After an `ask`, the sample has its points in their order, though they may have been moved.
+        Before the first `ask`, it may be any points. Objectives are NaN where the model failed.
+        """
+
+    def extend(self, state: Any, budget: int, settings: Any) -> None:
+        """Give the run a larger budget, and the settings that go with it."""
+
+    def finish(self, state: Any) -> Points:
+        """Return the feasible, non-dominated points so far, and leave the state unchanged."""
+
+
+METHODS: dict[str, tuple[Method, Settings]] = {
     "mixture": (mixture, mixture.Settings()),
-    **{name: (loop, settings) for name, settings in loop.VARIANTS.items()},
+    **{name: (paper, settings) for name, settings in paper.VARIANTS.items()},
 }
 
-_RULES: dict[str, tuple[Any, ...]] = {
-    "sampler": (arguments.choice, ["normal", "beta"]),
+
+def _sampler(name: str, value: object) -> object:
+    return value if callable(value) else arguments.choice(name, value, ["normal", "beta"])
+
+
+def _components(name: str, value: object) -> tuple[str, ...]:
+    listed = arguments.names(name, value) or COMPONENTS
+    return tuple(arguments.choice("component", each, COMPONENTS) for each in listed)
+
+
+# For each setting: the function that checks it, and that function's further arguments.
+_CHECKS: dict[str, tuple[Callable[..., object], *tuple[object, ...]]] = {
+    "sampler": (_sampler,),
+    "components": (_components,),
     "ranking": (arguments.choice, ["count", "fronts"]),
     "constraint_handling": (arguments.choice, ["none", "discard", "penalty"]),
     "screening": (arguments.flag,),
@@ -49,45 +136,18 @@ _RULES: dict[str, tuple[Any, ...]] = {
 
 
 def choose(
-    method: str, changes: dict[str, Any], other_options: Sequence[str] = ()
-) -> tuple[ModuleType, Any]:
-    """A method's module, and its settings with the user's changes."""
-    module, settings = METHODS[arguments.choice("method", method, METHODS)]
+    method_name: str, changes: dict[str, Any], other_options: Sequence[str] = ()
+) -> tuple[Method, Settings]:
+    """Return a method, and its default settings with the user's changes, each of them checked.
+
+    `other_options` are only listed in the error for a misspelt name.
+    """
+    method, settings = METHODS[arguments.choice("method", method_name, METHODS)]
+    valid_names = [*asdict(settings), *other_options]
     for name, value in changes.items():
-        arguments.choice(f"option of method {method!r}:", name, [*asdict(settings), *other_options])
-        if name == "components":
-            listed = arguments.names(name, value) or COMPONENTS
-            value = tuple(arguments.choice("component", item, COMPONENTS) for item in listed)
-        elif name == "sampler" and callable(value):
-            pass
-        elif value is None and getattr(settings, name) is None:
+        arguments.choice(f"option of method {method_name!r}:", name, valid_names)
+        if value is None and getattr(settings, name) is None:
             continue
-        else:
-            check, *limits = _RULES[name]
-            value = check(name, value, *limits)
-        settings = replace(settings, **{name: value})
-    return module, settings
-
-
-def for_budget(settings: Any, evaluations: int) -> Any:
-    """The settings, with what they leave to the budget decided."""
-    if getattr(settings, "screening", False) is None:
-        return replace(settings, screening=evaluations <= SCREENED_BUDGET)
-    return settings
-
-
-def check_suits(method: str, settings: Any, objectives: int, constrained: bool) -> None:
-    """The paper's earlier methods solve fewer kinds of problem than its last one."""
-    arguments.whole_number("the number of objectives", objectives, 1, arguments.MAX_OBJECTIVES)
-    if not isinstance(settings, loop.Settings):
-        return
-    if objectives > 2 and settings.ranking == "count":
-        raise ValueError(
-            f"method {method!r} ranks with Algorithm 3, which is for two objectives, not "
-            f"{objectives}; use method 'enhanced' or 'mixture'"
-        )
-    if constrained and settings.constraint_handling == "none":
-        raise ValueError(
-            f"method {method!r} does not handle constraints; use method 'constraint', 'enhanced' "
-            "or 'mixture', or set constraint_handling to 'penalty' or 'discard'"
-        )
+        check, *limits = _CHECKS[name]
+        settings = replace(settings, **{name: check(name, value, *limits)})
+    return method, settings

@@ -4,23 +4,23 @@ import inspect
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from os import PathLike
 from typing import Any
 
 import numpy as np
 
-from mocem.optimize import arguments, methods
-from mocem.optimize.constraints import EQUALITY_TOLERANCE
-from mocem.optimize.evaluation import Evaluator, pool_for
-from mocem.optimize.from_pymoo import from_pymoo
-from mocem.optimize.known import read_known
-from mocem.optimize.options import Options
-from mocem.optimize.problem import Problem
+from mocem.optimize import methods
+from mocem.optimize.engine.options import Options
+from mocem.optimize.engine.report import result_of
+from mocem.optimize.engine.search import Search
+from mocem.optimize.inputs import arguments
+from mocem.optimize.inputs.constraints import EQUALITY_TOLERANCE
+from mocem.optimize.inputs.from_pymoo import from_pymoo
+from mocem.optimize.inputs.problem import Problem
 from mocem.optimize.result import Result
-from mocem.optimize.run import Run
-from mocem.optimize.search import Search
-from mocem.optimize.summary import result_of, result_on_demand
-from mocem.optimize.variables import Variables
+from mocem.optimize.set_up import open_session
+from mocem.optimize.workers.evaluator import Evaluator, pool_for
 
 
 def minimize(
@@ -51,7 +51,7 @@ def minimize(
     max_seconds: float | None = None,
     **settings: Any,
 ) -> Result:
-    """Find the best trade-offs between the objectives of a model.
+    """Search for the best trade-offs between the objectives of a model, and return them.
 
     Args:
         fun: x of shape (D,) -> K objectives; or a `mocem.Problem`; or a pymoo problem.
@@ -99,9 +99,8 @@ def minimize(
         variable_names=variable_names,
         objective_names=objective_names,
     )
-    chosen = methods.choose(method, settings, list(_DEFAULTS))[1]
-    methods.check_suits(method, chosen, 1, problem.constrained)
-    workers, limit = arguments.workers(workers), arguments.seconds("timeout", timeout)
+    _, chosen = methods.choose(method, settings, other_options=list(_DEFAULTS))
+    workers, timeout = arguments.workers(workers), arguments.seconds("timeout", timeout)
     progress = arguments.flag("progress", progress)
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be a function of the result so far, not {callback!r}")
@@ -110,31 +109,31 @@ def minimize(
             "fun takes two arguments: it must take all its variables as one array x. If the "
             "second is fixed, pass it in args; if it is a noisy model's seed, set replications"
         )
-    variables = Variables(problem.bounds, problem.integrality, problem.variable_names)
-    objectives = problem.maximize, problem.objective_names
-    options = Options(variables, *objectives, method, chosen, max_evaluations, replications)
-    options.maximize_labels = problem._maximize_labels
-    pool = pool_for(problem, workers, limit)
-    checkpoint, log = (None if path is None else arguments.path(path) for path in (checkpoint, log))
-    earlier = None if known is None else read_known(known, options, problem)
-    search, bar = Search(options, x0, seed, earlier, problem.gate(), problem.equalities()), None
+    variables, form = problem.description()
+    options = Options(
+        variables, form, method, chosen, max_evaluations, replications, problem.constrained
+    )
+    pool = pool_for(problem, workers, timeout)
     with ExitStack() as resources:
-        run = Run(search, checkpoint, log)
-        resources.callback(run.close)
+        session = open_session(
+            options, problem, x0=x0, seed=seed, known=known, checkpoint=checkpoint, log=log
+        )
+        resources.callback(session.close)
+        search, on_progress = session.search, None
         if progress:
             from tqdm.auto import tqdm
 
-            bar = tqdm(total=options.budget, initial=search.record.evaluations, unit="eval")
-            resources.enter_context(bar)
-        evaluator = Evaluator(problem, run, pool, limit, bar)
+            bar = tqdm(total=options.budget, initial=search.progress.evaluations, unit="eval")
+            on_progress = resources.enter_context(bar).update
+        evaluator = Evaluator(problem, session, pool, timeout, on_progress)
         resources.callback(evaluator.close)
         cause = ""
         while not search.done:
             if time.monotonic() >= deadline:
                 cause = "max_seconds had passed"
                 break
-            evaluator.batch(deadline)
-            if callback is not None and _wants_to_stop(callback, result_on_demand(search)):
+            evaluator.evaluate_batch(deadline)
+            if callback is not None and _wants_to_stop(callback, search):
                 break
     return result_of(search, cause)
 
@@ -147,31 +146,49 @@ _DEFAULTS = {
 
 
 def _as_problem(fun: Any, **options: Any) -> Problem:
+    """Return the user's function, `Problem` or pymoo problem as a `Problem`."""
     if not isinstance(fun, Problem) and not hasattr(fun, "n_obj"):
         if callable(fun) and options["bounds"] is None:
             raise ValueError("bounds are needed with a function: one (low, high) pair per variable")
         return Problem(fun, **options)
-    given = {
-        name: value
-        for name, value in options.items()
-        if not (isinstance(value, type(_DEFAULTS[name])) and value == _DEFAULTS[name])
-    }
-    if isinstance(fun, Problem):
-        given.pop("vectorized", None)
+    given = {name: value for name, value in options.items() if not _is_default(name, value)}
     if "bounds" in given and np.array_equal(given["bounds"], getattr(fun, "bounds", ())):
         del given["bounds"]
-    if clash := [name for name in given if isinstance(fun, Problem) or name == "bounds"]:
-        raise ValueError(f"a problem brings its own {', '.join(clash)}: leave that out of the call")
-    return fun if isinstance(fun, Problem) else from_pymoo(fun, **given)
+    if isinstance(fun, Problem):
+        clashes = [name for name in given if name != "vectorized"]
+    else:  # a pymoo problem brings only its bounds
+        clashes = [name for name in given if name == "bounds"]
+    if clashes:
+        raise ValueError(
+            f"a problem brings its own {', '.join(clashes)}: leave that out of the call"
+        )
+    if not isinstance(fun, Problem):
+        return from_pymoo(fun, **given)
+    fun.reread_attributes()
+    return fun
 
 
-def _wants_to_stop(callback: Callable[..., Any], result: Result) -> bool:
-    by_keyword = getattr(getattr(callback, "__code__", None), "co_kwonlyargcount", 0) > 0
-    by_keyword = by_keyword and list(inspect.signature(callback).parameters) == [
-        "intermediate_result"
-    ]
+def _is_default(name: str, value: Any) -> bool:
+    return isinstance(value, type(_DEFAULTS[name])) and value == _DEFAULTS[name]
+
+
+def _wants_to_stop(callback: Callable[..., Any], search: Search) -> bool:
+    """Call the user's callback with the result so far, and return True if it asks to stop."""
+    counts = search.progress.evaluations, search.progress.failed
+    result = Result.deferred(*counts, build=partial(result_of, search.snapshot()))
     try:
-        answer = callback(intermediate_result=result) if by_keyword else callback(result)
+        if _takes_only_scipys_keyword(callback):
+            answer = callback(intermediate_result=result)
+        else:
+            answer = callback(result)
     except StopIteration:  # as in scipy
         return True
     return isinstance(answer, bool | np.bool_ | int) and bool(answer)
+
+
+def _takes_only_scipys_keyword(callback: Callable[..., Any]) -> bool:
+    """Return True for a function that is defined as `callback(*, intermediate_result)`."""
+    code = getattr(callback, "__code__", None)
+    if not getattr(code, "co_kwonlyargcount", 0):  # this is far quicker than the signature
+        return False
+    return list(inspect.signature(callback).parameters) == ["intermediate_result"]

@@ -4,19 +4,18 @@ import inspect
 from os import PathLike
 from typing import Any
 
-import numpy as np
-
-from mocem.optimize import arguments, arrays, matching, methods
-from mocem.optimize import checkpoint as checkpoints
-from mocem.optimize.constraints import Constraint
-from mocem.optimize.known import read_known
-from mocem.optimize.options import Options
-from mocem.optimize.outcomes import Outcome, gives_names, read_rows
+from mocem.optimize import methods
+from mocem.optimize.engine import matching
+from mocem.optimize.engine.options import Options
+from mocem.optimize.engine.report import result_of
+from mocem.optimize.inputs import arguments, arrays
+from mocem.optimize.inputs.constraints import Constraint
+from mocem.optimize.inputs.model_output import ModelOutput, names_the_objectives, read_rows
+from mocem.optimize.inputs.output_form import stated_form
+from mocem.optimize.inputs.variables import Variables
 from mocem.optimize.result import Result
-from mocem.optimize.run import Run, warn
-from mocem.optimize.search import Search
-from mocem.optimize.summary import result_of
-from mocem.optimize.variables import Variables
+from mocem.optimize.set_up import open_session
+from mocem.optimize.storage import checkpoint_file
 from mocem.points import Integers, Matrix
 
 
@@ -52,104 +51,112 @@ class Optimizer:
         if "constraints" in settings:
             raise ValueError("an Optimizer calls no functions: pass violation= to tell() instead")
         variables = Variables(bounds, integrality, variable_names)
-        chosen = methods.choose(method, settings, _OPTIONS)[1]
-        options = Options(
-            variables, maximize, objective_names, method, chosen, max_evaluations, replications
+        _, chosen = methods.choose(method, settings, other_options=_OPTIONS)
+        form = stated_form(maximize, objective_names)
+        options = Options(variables, form, method, chosen, max_evaluations, replications)
+        self._session = open_session(
+            options, None, x0=x0, seed=seed, known=known, checkpoint=checkpoint, log=log
         )
-        earlier = None if known is None else read_known(known, options, None)
-        self._search = Search(options, x0, seed, earlier)
-        self._run = Run(self._search, checkpoint, log)
-        self._limit: int | None = None  # of the last ask
+        self._search = self._session.search
+        self._last_n: int | None = None  # the argument of the last `ask`
         if self.done:
-            self._run.close()
+            self._session.close()
 
     @property
     def done(self) -> bool:
-        """Whether there is nothing left to evaluate."""
+        """Return True if there is nothing left to evaluate."""
         return self._search.done
 
     @property
     def evaluations(self) -> int:
-        """How many evaluations were told."""
-        return self._search.record.evaluations
+        """Return how many evaluations have been told."""
+        return self._search.progress.evaluations
 
     @property
     def seeds(self) -> Integers | None:
-        """With `replications`, a seed for each row that `ask` gave; otherwise None."""
-        if not self._search.options.noisy:
-            return None
-        self._search.batch.handed_out[rows := self._asked()] = True
-        return self._search.batch.seeds[rows]
+        """Return a seed for each row that `ask` gave, or None without `replications`."""
+        request = self._search.ask(self._last_n)
+        if request.seeds is not None:
+            self._search.batch.seed_was_seen[request.rows] = True
+        return request.seeds
 
     def ask(self, n: int | None = None) -> Matrix:
-        """The waiting points, or at most n: the same until they are told, none once done."""
-        self._limit = None if n is None else arguments.whole_number("n", n, 0, 2**63 - 1)
-        self._run.is_resting = False
-        return self._search.batch.points.x[self._asked()]
+        """Return the points to evaluate, one per row, or at most n of them.
 
-    def _asked(self) -> Integers:
-        return np.flatnonzero(self._search.batch.waiting)[: self._limit]
+        The same points come again until they are told. Once the run is done, there are none.
+        """
+        self._last_n = None if n is None else arguments.whole_number("n", n, 0, 2**63 - 1)
+        self._session.is_resting = False
+        return self._search.ask(self._last_n).x
 
     def tell(self, x: Any, f: Any, violation: Any = None, seeds: Any = None) -> None:
-        """Report objectives (N, K) for some or all of the asked points, in any order.
+        """Record objectives (N, K) for some or all of the asked points, in any order.
 
         `violation` (N, constraints) is positive where a constraint is broken. NaN marks a failure.
-        With `replications`, `seeds` says which replication each row is.
+        With `replications`, `seeds` says which replication each row is. The points may have
+        been rounded. Any checkpoint is saved. Telling a finished run raises a ValueError.
         """
-        search, run, options = self._search, self._run, self._search.options
+        search, session, options = self._search, self._session, self._search.options
         if self.done:
             raise ValueError("the run is finished, so there is nothing to tell; call result()")
-        if run.has_given_way:
+        if session.has_given_way:
             raise ValueError("a newer optimiser has taken over this one's files; tell that one")
-        if seeds is not None and not options.noisy:
+        if seeds is not None and not options.is_noisy:
             raise ValueError("seeds are for a run with replications")
         x = arrays.read("x", x, options.variables.names)[0]
         count = None if x.ndim == 1 else len(x)
-        if not len(x := options.variables.read_points("x", x)):
+        x = options.variables.read_points("x", x)
+        if not len(x):
             return
-        values, labels = read_rows("f", f, count, options.objective_names)
-        outcome = Outcome(values, values[:, :0], labels, gives_names=gives_names(f))
-        if violation is not None:
-            values, labels, note = Constraint("violation", None).violations(violation, count)
-            outcome = outcome._replace(violation=values, constraint_labels=labels, note=note)
+        output = _read_output(f, violation, count, search.form.stated_names)
         ranges = options.variables.high - options.variables.low
         if seeds is None:
-            rows = matching.match(search.batch, x, search.signed(outcome.f), ranges)
+            rows = matching.by_point(search.batch, x, search.form.signed(output.f), ranges)
         else:
             rows = matching.by_seed(search.batch, x, arrays.numbers("seeds", seeds).ravel(), ranges)
-        with run.guard():
-            if in_doubt := options.noisy and seeds is None:
-                search.read(outcome)  # whatever is wrong with it is raised before a seed changes
-                in_doubt = search.batch.renew_seeds(rows)
+        with session.guard():
             try:
-                notes = run.enter(rows, outcome, seeds_are_sure=not in_doubt)
+                seeds_were_told = seeds is not None or not options.is_noisy
+                messages = search.tell(output, rows=rows, seeds_were_told=seeds_were_told)
             finally:
-                run.save()
-            run.is_resting, self._limit = True, None
+                session.save()
+            session.is_resting, self._last_n = True, None
             if self.done:
-                run.close()
-        warn(notes, stacklevel=2)
+                session.close()
+        for message in messages:
+            arguments.warn(message, RuntimeWarning)
 
     def result(self) -> Result:
-        """The best points so far."""
+        """Return the best points so far, from all that has been told."""
         return result_of(self._search)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the whole run, atomically. A file that is not a checkpoint is never replaced."""
-        self._run.save(arguments.path(path))
+        self._session.save_to(arguments.path(path))
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Optimizer":
-        """The run as it was saved. Loading runs no code from the file."""
+        """Return the run as it was saved. Loading runs no code from the file."""
         path = arguments.path(path)
-        header, saved = checkpoints.read(path)
+        header, saved = checkpoint_file.read(path)
         try:
             optimizer = cls(**header["options"], checkpoint=None)
-            checkpoints.restore(optimizer._search, header, saved)
+            optimizer._session.restore(path, header, saved)
         except (KeyError, TypeError, ValueError) as error:
-            raise checkpoints.unreadable(path, error) from None
-        optimizer._run.last_seen[path] = header.get("stamp", ""), None
+            raise checkpoint_file.unreadable(path, error) from None
         return optimizer
+
+
+def _read_output(
+    f: Any, violation: Any, count: int | None, objective_names: list[str] | None
+) -> ModelOutput:
+    """Return what the user has told of `count` points, or of a single one if that is None."""
+    values, labels = read_rows("f", f, count, objective_names)
+    output = ModelOutput(values, values[:, :0], labels, labels_are_names=names_the_objectives(f))
+    if violation is None:
+        return output
+    values, labels, warning = Constraint("violation", None).violations(violation, count)
+    return output._replace(violation=values, constraint_labels=labels, warning=warning)
 
 
 _OPTIONS = [name for name in inspect.signature(Optimizer).parameters if name != "settings"]

@@ -1,18 +1,25 @@
 """The picture of a result. It is imported on first use, so that `import mocem` stays light."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from mocem.points import spread_evenly, to_unit_range
+from mocem.points import Matrix, spread_evenly, to_unit_range
+
+if TYPE_CHECKING:
+    from mocem.optimize.result import Result
 
 MAX_LINES = 300
 
 
-def plot_result(result: Any, ax: Any, style: dict[str, Any]) -> Any:
-    """Draw the kind of plot that suits the number of objectives."""
+def plot_result(result: "Result", ax: Axes | None, style: dict[str, Any]) -> Axes:
+    """Draw the plot that suits the number of objectives, on `ax` or a new axis, and return that.
+
+    `Result.plot` lists the kinds of plot. `style` has keyword arguments for matplotlib.
+    """
     count = result.f.shape[1]
     if ax is None:
         figure = plt.figure(layout="constrained")
@@ -35,7 +42,7 @@ def plot_result(result: Any, ax: Any, style: dict[str, Any]) -> Any:
     return ax
 
 
-def _scatter(result: Any, ax: Any, labels: list[str], style: dict[str, Any]) -> None:
+def _scatter(result: "Result", ax: Any, labels: list[str], style: dict[str, Any]) -> None:
     f = result.f
     if f.shape[1] == 2:
         if result.standard_error is not None:
@@ -52,11 +59,11 @@ def _scatter(result: Any, ax: Any, labels: list[str], style: dict[str, Any]) -> 
     ax.set(xlabel=labels[0], ylabel=labels[1])
 
 
-def _parallel_coordinates(f: Any, ax: Any, labels: list[str], style: dict[str, Any]) -> None:
+def _parallel_coordinates(f: Matrix, ax: Axes, labels: list[str], style: dict[str, Any]) -> None:
     places = np.arange(f.shape[1])
     scaled = to_unit_range(f)[spread_evenly(f, MAX_LINES)]
     ax.add_collection(LineCollection([np.column_stack([places, row]) for row in scaled], **style))
-    for place, values in zip(places, f.T, strict=True):
+    for place, values in enumerate(f.T):
         ax.axvline(place, color="0.3", linewidth=0.8)
         for height, value in (-0.06, values.min()), (1.03, values.max()):
             ax.text(place, height, f" {value:.3g}", fontsize="small")

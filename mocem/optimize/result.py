@@ -1,17 +1,19 @@
 """What a run returns: the front in the user's own signs and names."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import moocore
 import numpy as np
 
-from mocem.optimize import arrays
+from mocem.optimize.inputs import arrays
 from mocem.points import Mask, Matrix, Vector, to_unit_range
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 
 # By the number of objectives: the most points whose exact hypervolume takes seconds.
@@ -53,18 +55,31 @@ class Result:
     _history: Matrix
     _labels: tuple[str, ...] = ()  # the model's own, where they are not the names
 
-    if not TYPE_CHECKING:  # which would otherwise take any name for a field
+    @classmethod
+    def deferred(cls, evaluations: int, failed: int, build: Callable[[], "Result"]) -> "Result":
+        """Return a result that has its two counts now, and calls `build` if more is ever read.
 
-        def __getattr__(self, name: str) -> Any:
-            """A callback's result starts with its counts, and gets the rest when first asked."""
-            if name in self.__dataclass_fields__:
-                self.__getstate__()
+        A callback gets one after every batch, and most never look at the front, which takes time.
+        """
+        result = object.__new__(cls)
+        vars(result).update(evaluations=evaluations, failed=failed, _build=build)
+        return result
+
+    def _complete(self) -> None:
+        """Give a deferred result the rest of its fields."""
+        if build := vars(self).get("_build"):
+            vars(self).update(vars(build()))
+            vars(self).pop("_build", None)
+
+    if not TYPE_CHECKING:  # a type checker would otherwise take any name for a field
+
+        def __getattr__(self, name: str) -> object:
+            if name in self.__dataclass_fields__:  # Python comes here only if it is not yet set
+                self._complete()
             return object.__getattribute__(self, name)
 
     def __getstate__(self) -> dict[str, Any]:
-        if rest := vars(self).get("_rest"):
-            vars(self).update(vars(rest()))
-            vars(self).pop("_rest", None)
+        self._complete()
         return vars(self)
 
     def __repr__(self) -> str:
@@ -81,7 +96,7 @@ class Result:
         return "\n".join(lines)
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row per point: the variables, the objectives, and any standard errors."""
+        """Return a row per point, with the variables, the objectives, and any standard errors."""
         import pandas as pd
 
         variables = pd.DataFrame(self.x, columns=self.variable_names)
@@ -96,7 +111,7 @@ class Result:
 
     @property
     def history(self) -> "pd.DataFrame":
-        """The search batch by batch, with the best feasible value of each objective so far."""
+        """Return a row per batch, with the best feasible value of each objective so far."""
         import pandas as pd
 
         counts = ["evaluations", "failed", "elite"]
@@ -105,15 +120,15 @@ class Result:
         return frame.astype(dict.fromkeys(counts, "int64"))
 
     def pick(self, weights: Any = None) -> Choice:
-        """One compromise: the point whose largest weighted shortfall from the best is smallest.
+        """Return one compromise: the point with the least worst weighted shortfall from the best.
 
         Each objective is first scaled to its range on the front, so units do not matter.
         """
         if not self.success:
             raise ValueError(f"there is no point to pick. {self.message}")
-        weights = self._per_objective(
-            "weights", np.ones(self.f.shape[1]) if weights is None else weights
-        )
+        if weights is None:
+            weights = np.ones(self.f.shape[1])
+        weights = self._per_objective("weights", weights)
         if (weights < 0).any() or not weights.any():
             raise ValueError(f"weights must be 0 or more, and not all 0; got {weights}")
         scaled = to_unit_range(self._minimised(self.f))
@@ -121,17 +136,16 @@ class Result:
         return Choice(self.x[row].copy(), self.f[row].copy())
 
     def hypervolume(self, reference: Any) -> float:
-        """The volume between the front and a reference point that is worse in every objective.
+        """Return the volume between the front and a reference point that is worse than all of it.
 
         With many objectives and many points it is an estimate, and a warning says so.
         """
         if not self.success:
             return 0.0
-        f, reference = (
-            self._minimised(self.f),
-            self._minimised(self._per_objective("reference", reference)),
-        )
-        if len(inside := f[(f < reference).all(axis=1)]) <= MOST_FOR_EXACT.get(f.shape[1], 10):
+        f = self._minimised(self.f)
+        reference = self._minimised(self._per_objective("reference", reference))
+        inside = f[(f < reference).all(axis=1)]
+        if len(inside) <= MOST_FOR_EXACT.get(f.shape[1], 10):
             return float(moocore.hypervolume(f, reference))
         warnings.warn(
             f"this hypervolume is an estimate: the exact one of {len(inside):,} points with "
@@ -145,7 +159,7 @@ class Result:
         )
         return float(estimate * span.prod())
 
-    def plot(self, ax: Any = None, **style: Any) -> Any:
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draw the front and return the axis; `style` goes to matplotlib.
 
         One objective shows its progress, two a scatter, three a 3-D scatter (coloured by the third
@@ -159,14 +173,11 @@ class Result:
         return np.where(self.maximize, -values, values)
 
     def _per_objective(self, name: str, given: Any) -> Vector:
-        names = (
-            self._labels
-            if set(self._labels) & set(arrays.labels_of(given))
-            else self.objective_names
-        )
-        values = np.atleast_1d(
-            arrays.read(name, given, names, by_order=not isinstance(given, dict))[0]
-        )
+        """Return the user's number for each objective, matched by name if they have names."""
+        uses_the_models_labels = set(self._labels) & set(arrays.labels_of(given))
+        names = self._labels if uses_the_models_labels else self.objective_names
+        values, _ = arrays.read(name, given, names, by_order=not isinstance(given, dict))
+        values = np.atleast_1d(values)
         if values.shape != self.f.shape[1:] or not np.isfinite(values).all():
             raise ValueError(
                 f"{name} must be {self.f.shape[1]} finite numbers, one for each of "

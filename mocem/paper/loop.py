@@ -2,6 +2,7 @@
 
 This is `moo_cem.py` turned inside out, so that a run can pause, be saved and go on, and it calls
 the fast twins. A run is `start`, then `ask` and `tell` in turn until `state.done`, then `finish`.
+Those functions meet the contract in `optimize/methods.py`; the paper has no use for its `rules`.
 Step numbers are Algorithm 2's, with Algorithm 11's in brackets.
 """
 
@@ -26,6 +27,7 @@ from mocem.points import (
     pareto_front,
     spread_evenly,
     uniform_sample,
+    with_placeholder_objectives,
 )
 
 
@@ -44,6 +46,7 @@ class State:
     parameters: Matrix = nothing()  # smoothed; only the early stop reads them
     evaluations: int = 0
     done: bool = False
+    has_placeholders: bool = False  # see `points.with_placeholder_objectives`
 
 
 def start(bounds: Matrix, budget: int, settings: Settings) -> State:
@@ -51,7 +54,7 @@ def start(bounds: Matrix, budget: int, settings: Settings) -> State:
     return State(settings, bounds, budget)
 
 
-def ask(state: State, left: int, rng: np.random.Generator) -> Matrix:
+def ask(state: State, left: int, rng: np.random.Generator, rules: object = None) -> Matrix:
     """Steps 2-16 (2-22): the next sample, of N points or of as many as are `left` in the budget."""
     settings = state.settings
     size = min(settings.population, left)
@@ -87,10 +90,14 @@ def select(points: Points, threshold: int, settings: Settings) -> Mask:
     return (ranking if settings.as_printed else fast).count_dominators(f, threshold) <= threshold
 
 
-def tell(state: State, sample: Points) -> None:
-    """Steps 18-25 (24-37): learn from an evaluated sample."""
+def tell(state: State, sample: Points, free: int = 0, rules: object = None) -> None:
+    """Steps 18-25 (24-37): learn from an evaluated sample, of which `free` points cost nothing."""
     settings = state.settings
-    state.evaluations += len(sample)
+    state.evaluations += len(sample) - free
+    # Not in the paper: a model may give no objectives where a constraint is broken.
+    sample, state.elite, state.has_placeholders = with_placeholder_objectives(
+        sample, state.elite, state.has_placeholders
+    )
     sample = sample[~sample.failed]
     if settings.constraint_handling == "discard":
         sample = sample[sample.feasible]
@@ -139,11 +146,11 @@ def adopt(state: State, elite: Points) -> None:
     state.histogram = fast.form_histogram(elite.x, state.bounds, classes)
 
 
-def extend(state: State, budget: int) -> None:
+def extend(state: State, budget: int, settings: Settings) -> None:
     """Not in the paper: a larger budget, whose outer loops take over where the run stands."""
-    ends = outer_loops(budget, state.settings.loops, state.settings.population)
+    ends = outer_loops(budget, settings.loops, settings.population)
     state.loop = min(state.loop, 1 + sum(end <= state.evaluations for end in ends[:-1]))
-    state.budget, state.done = budget, False
+    state.budget, state.settings, state.done = budget, settings, False
 
 
 def finish(state: State) -> Points:

@@ -11,6 +11,7 @@ the same ranks, but can take minutes on an Elite of thousands.
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -95,13 +96,14 @@ def enhanced_moo_cem(evaluate: Model, bounds: Any, budget: int, rng: Generator) 
     return final_front(elite)  # Step 38
 
 
-def outer_loops(budget: int, loops: int = LOOPS, population: int = POPULATION) -> list[int]:
+@lru_cache  # `loop.tell` asks for the same numbers after every sample
+def outer_loops(budget: int, loops: int = LOOPS, population: int = POPULATION) -> tuple[int, ...]:
     """The number of evaluations by which each outer loop must end.
 
     Reading: the loops get equal shares, and there are fewer if a share would be under five samples.
     """
     loops = max(1, min(loops, budget // (5 * population)))
-    return [math.ceil(budget * k / loops) for k in range(1, loops + 1)]
+    return tuple(math.ceil(budget * k / loops) for k in range(1, loops + 1))
 
 
 def best_by_count(points: Points, threshold: int) -> Points:

@@ -1,6 +1,7 @@
 """Algorithms 6, 7 and 8: the dynamic penalty of Woldesenbet, Tessema and Yen (2007).
 
-The violations c_j of equation (10) arrive with the points: see `optimize.constraints.violation_of`.
+The violations c_j of equation (10) arrive with the points: see `violation_of` in
+`optimize/inputs/constraints.py`.
 """
 
 import numpy as np

@@ -1,7 +1,7 @@
 """The settings of the loop: the four variants of the paper, its numbers, and how it is read."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from mocem.paper.moo_cem import INVERSION, LOOPS, POPULATION, SMOOTHING, THRESHOLD
 
@@ -33,6 +33,25 @@ class Settings:
     carry_over: bool = True  # what a loop leaves of its share goes to the next
     ties_dominate: bool = False  # in Algorithm 3, a copy counts as a dominator
     largest_outside: bool = False  # the Elite's largest value falls in the outer class
+
+    kept_on_resume: ClassVar[tuple[str, ...]] = ()
+
+    def for_budget(self, evaluations: int) -> "Settings":
+        """Return these same settings, because none of them depends on the budget."""
+        return self
+
+    def check_suits(self, method_name: str, objectives: int, constrained: bool) -> None:
+        """Raise a ValueError for a problem that needs an enhancement which this variant lacks."""
+        if objectives > 2 and self.ranking == "count":
+            raise ValueError(
+                f"method {method_name!r} ranks with Algorithm 3, which is for two objectives, not "
+                f"{objectives}; use method 'enhanced' or 'mixture'"
+            )
+        if constrained and self.constraint_handling == "none":
+            raise ValueError(
+                f"method {method_name!r} does not handle constraints; use method 'constraint', "
+                "'enhanced' or 'mixture', or set constraint_handling to 'penalty' or 'discard'"
+            )
 
 
 VARIANTS = {

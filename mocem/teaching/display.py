@@ -7,10 +7,12 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import Markdown, display
 
+from mocem.released import forwarding
 from mocem.study.evidence import side_by_side
 from mocem.study.evidence.tables import for_display
 from mocem.study.report import captions
-from mocem.teaching.widgets import explore as explore
+
+__getattr__ = forwarding(__name__)  # for the older names that released notebooks use
 
 # Files name their columns for programs, and notebooks for people.
 WORDS = {
@@ -70,7 +72,3 @@ def claims_table(claims: pd.DataFrame) -> None:
         ours = f"{row['ours']} {row['remark']}"
         lines.append(f"| {claim} | {row['paper']} | {ours} | **{row['verdict']}** |")
     display(Markdown("\n".join(lines)))
-
-
-# The notebooks of release 0.2.0 use these names.
-claims_in_words, robustness_in_words = claims_table, table

@@ -9,7 +9,7 @@ import scipy
 
 from mocem import benchmarks
 from mocem.mixture import loop as mixture
-from mocem.mixture import screening
+from mocem.mixture import screening, surrogate
 from mocem.mixture.draws import weights as chances_of
 from mocem.optimize import methods
 from mocem.paper import histogram, loop, penalty, ranking, sampling
@@ -44,9 +44,9 @@ def snapshots(
     module, settings = methods.choose(method, changes)
     state, kept = module.start(problem.bounds, budget, settings), []
     for _ in range(steps):
-        x = module.ask(state, budget, rng)
+        x = module.ask(state, budget, rng, mixture.NO_RULES)
         sample = Points(x, *problem.evaluate(x))
-        module.tell(state, sample)
+        module.tell(state, sample, 0, mixture.NO_RULES)
         kept.append((sample, deepcopy(state)))
     return kept
 
@@ -306,8 +306,7 @@ def weights(problems: list[str], rng: np.random.Generator) -> None:
 def screened_step(problem: benchmarks.Benchmark, rng: np.random.Generator) -> None:
     """The first screened step on a problem with two variables and two objectives."""
     ((sample, state),) = snapshots(problem, "mixture", 1, rng, 200, screening=True)
-    screening.remember(state, sample)
-    model = screening.fit(state)
+    model = surrogate.fit(state)
     _, guesses, usable = screening.candidates(state, model, 6, rng, mixture.NO_RULES)
     picks = guesses[screening.pick(state, model, guesses, usable, 6, 0, rng)]
     real = problem.evaluate(picks.x)[0]

@@ -60,7 +60,7 @@ def conclusions() -> pd.DataFrame:
             "our evidence": each["ours"],
             "blind sampling": blind_sampling(*TESTED[each["topic"]]),
             "other readings": (
-                f"It holds under {counts[HOLDS]}, fails under {counts[FAILS]}, and is "
+                f"It holds under {counts[HOLDS]} readings, fails under {counts[FAILS]}, and is "
                 f"{TOO_CLOSE} under {counts[TOO_CLOSE]}."
             ),
         }

@@ -1,6 +1,7 @@
 """Intervals and tests. Each test asks whether the first sample tends to be the larger."""
 
 import warnings
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -45,6 +46,12 @@ def holm(p: Any) -> Vector:
     corrected = np.empty(len(p))
     corrected[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
     return np.minimum(corrected, 1)
+
+
+def family_of_rank_tests(pairs: Iterable[tuple[Any, Any]]) -> tuple[Vector, Vector]:
+    """Return `rank_test`'s A for each pair of samples, and its p with Holm's correction."""
+    effects, p = zip(*(rank_test(first, second) for first, second in pairs), strict=True)
+    return np.array(effects), holm(p)
 
 
 @cache

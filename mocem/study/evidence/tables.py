@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mocem.optimize.saving import write_text
+from mocem.optimize.storage.atomic import write_text
 from mocem.study.evidence import stored
 from mocem.study.evidence.significance import (
     ALPHA,

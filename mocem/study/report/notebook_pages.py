@@ -11,7 +11,7 @@ from nbconvert import HTMLExporter
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from pygments.formatters import HtmlFormatter
 
-from mocem.optimize.saving import write_text
+from mocem.optimize.storage.atomic import write_text
 from mocem.study.report.results_page import render
 
 

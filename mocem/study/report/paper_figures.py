@@ -19,8 +19,6 @@ from mocem.study.report.style import (
     panels,
     save,
 )
-from mocem.study.report.style import GREY as GREY  # the notebooks of release 0.1.0 use these two
-from mocem.study.report.style import RED as RED
 from mocem.study.runs import plans
 from mocem.study.runs.runner import Study
 

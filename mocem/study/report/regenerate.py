@@ -16,7 +16,7 @@ from joblib import Parallel, delayed
 from mocem import benchmarks
 from mocem.benchmarks import suite
 from mocem.benchmarks.fronts import write_front
-from mocem.optimize.saving import replacing, write_text
+from mocem.optimize.storage.atomic import atomic_write, write_text
 from mocem.study.evidence import reading_study
 from mocem.study.evidence.reading_study import Opener
 from mocem.study.report import contents, run_notebooks, study_charts
@@ -145,7 +145,7 @@ def regenerate(name: str, data: Path, out: Path, workers: int, scheduler: str) -
         write_text(folder / f"{file}.csv", text)
     if name == "paper":  # the README's figure
         study_charts.finding_a_front(np.random.default_rng(plans.STORED_SEED))
-        with replacing(folder / "finding_a_front.png") as draft:
+        with atomic_write(folder / "finding_a_front.png") as draft:
             plt.savefig(draft, format="png")
     text = json.dumps(_provenance(name, list(tables)), indent=1)
     write_text(folder / f"{name}.json", text + "\n")

@@ -6,8 +6,8 @@ from typing import Any
 from filelock import FileLock, Timeout
 from joblib import effective_n_jobs
 
-from mocem.optimize import arguments
-from mocem.optimize.saving import DRAFTS
+from mocem.optimize.inputs import arguments
+from mocem.optimize.storage.atomic import DRAFTS
 from mocem.study.evidence import tables
 from mocem.study.report import contents
 from mocem.study.report.contents import names

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader
 
-from mocem.optimize.saving import write_text
+from mocem.optimize.storage.atomic import write_text
 from mocem.study.evidence import claims, conclusions, control, readings, side_by_side, verdicts
 from mocem.study.evidence.findings import listed
 from mocem.study.report import captions, contents

@@ -22,7 +22,7 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_core.utils import run_sync
 from PIL import Image
 
-from mocem.optimize.saving import write_text
+from mocem.optimize.storage.atomic import write_text
 from mocem.study.report import contents
 from mocem.study.report.alt_texts import add_alt_texts
 from mocem.study.report.style import compact

@@ -12,12 +12,9 @@ from mocem.paper import enhanced_moo_cem
 from mocem.points import Matrix
 from mocem.study.evidence import tables
 from mocem.study.report.style import BLUE, GREEN, GREY, ORANGE, SKY, legend_below, look, panels
-from mocem.study.report.verdict_charts import paper_against_ours
 from mocem.study.rivals import comparison
 from mocem.study.runs import peers
 from mocem.study.runs.measures import MILESTONES
-
-shares_against_the_paper = paper_against_ours  # its name in the notebooks of release 0.1.0
 
 
 def finding_a_front(rng: np.random.Generator) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 
 from mocem import benchmarks
-from mocem.optimize.saving import replacing
+from mocem.optimize.storage.atomic import atomic_write
 from mocem.points import Matrix, spread_evenly
 from mocem.study.runs.runner import Study
 
@@ -63,7 +63,7 @@ def save(study: Study, name: str) -> None:
     """Write the current figure as PNG and PDF."""
     figure = plt.gcf()
     for kind in "png", "pdf":
-        with replacing(study.out / "figures" / f"{name}.{kind}") as draft:
+        with atomic_write(study.out / "figures" / f"{name}.{kind}") as draft:
             figure.savefig(draft, format=kind, dpi=130)
         figure.set_layout_engine(None)  # laying it out once is enough, and is half the work
 

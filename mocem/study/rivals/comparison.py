@@ -16,7 +16,7 @@ from mocem.benchmarks import suite
 from mocem.benchmarks.fronts import scaled_hypervolume
 from mocem.points import Matrix
 from mocem.study.evidence import stored
-from mocem.study.evidence.significance import ALPHA, holm, rank_test
+from mocem.study.evidence.significance import ALPHA, family_of_rank_tests
 from mocem.study.runs import plans
 from mocem.study.runs.experiment import Experiment
 from mocem.study.runs.measures import MILESTONES
@@ -115,8 +115,8 @@ def standings(
     theirs = table[rivals or [name for name in table if name not in OURS]]
     table["best peer"], table["ratio"] = theirs.idxmin(axis=1), table[method] / theirs.min(axis=1)
     of = runs.groupby(["problem", "method"])["gap"].get_group
-    tests = [rank_test(of((p, peer)), of((p, method))) for p, peer in table["best peer"].items()]
-    table["A"], table["Holm p"] = [a for a, _ in tests], holm([p for _, p in tests])
+    pairs = [(of((name, peer)), of((name, method))) for name, peer in table["best peer"].items()]
+    table["A"], table["Holm p"] = family_of_rank_tests(pairs)
     side = np.where(table["A"] > 0.5, "win", "loss")
     table["test"] = np.where(table["Holm p"] < ALPHA, side, "unclear")
     return table

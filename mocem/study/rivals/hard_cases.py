@@ -12,7 +12,7 @@ from joblib import Parallel, delayed
 from mocem.benchmarks import awkward
 from mocem.benchmarks.fronts import scaled_hypervolume
 from mocem.optimize.minimize import minimize
-from mocem.study.evidence.significance import ALPHA, holm, rank_test
+from mocem.study.evidence.significance import ALPHA, family_of_rank_tests
 
 SHORT = (300, 2_000)
 
@@ -45,7 +45,7 @@ def safety(runs: pd.DataFrame) -> pd.DataFrame:
     of = runs.groupby(["problem", "budget", "method"])["score"].get_group
     cells = list(product(awkward.MISLEADING, SHORT))
     pairs = [(of((*cell, "mixture")), of((*cell, "no screening"))) for cell in cells]
-    is_clear = holm([rank_test(*pair)[1] for pair in pairs]) < ALPHA
+    is_clear = family_of_rank_tests(pairs)[1] < ALPHA
     ratios = [max(on.median(), 1e-9) / max(off.median(), 1e-9) for on, off in pairs]
     texts = [
         f"{ratio:.2f}" + "*" * int(clear) for ratio, clear in zip(ratios, is_clear, strict=True)

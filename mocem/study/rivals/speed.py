@@ -15,9 +15,9 @@ import pandas as pd
 
 from mocem import benchmarks
 from mocem.benchmarks import suite
+from mocem.optimize.inputs.problem import Problem
 from mocem.optimize.methods import METHODS
 from mocem.optimize.minimize import minimize
-from mocem.optimize.problem import Problem
 from mocem.paper import fast, ranking
 from mocem.points import Matrix, uniform_sample
 from mocem.study.evidence.significance import geometric_mean

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mocem.optimize.problem import Problem
+from mocem.optimize.inputs.problem import Problem
 from mocem.paper.moo_cem import POPULATION
 from mocem.points import Matrix, Points, pareto_front, uniform_sample
 

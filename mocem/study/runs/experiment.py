@@ -44,9 +44,9 @@ class Experiment:
         """A fingerprint of the source that decides the runs."""
         if self.method in peers.ALL_PEERS:
             return _fingerprint("study/runs/measures", "study/runs/peers")
-        modules = [*_MEASURES, "points", "paper/*", "optimize/*"]
+        modules = [*_MEASURES, "points", "paper/**/*", "optimize/**/*"]
         if self.method == "mixture":  # which borrows steps from the paper
-            modules.append("mixture/*")
+            modules.append("mixture/**/*")
         if self.method in controls.CONTROLS:
             modules.append("study/runs/controls")
         return _fingerprint(*modules)

@@ -7,8 +7,8 @@ import moocore
 import numpy as np
 
 from mocem.benchmarks import Benchmark
+from mocem.optimize.inputs.problem import Problem
 from mocem.optimize.minimize import minimize
-from mocem.optimize.problem import Problem
 from mocem.points import Matrix
 from mocem.study.runs import controls, indicators, peers
 from mocem.study.runs.store import Record

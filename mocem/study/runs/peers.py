@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mocem.optimize.problem import Problem
+from mocem.optimize.inputs.problem import Problem
 
 PEERS = ("NSGA-II", "SMS-EMOA", "GDE3")  # from pymoo
 SAMPLERS = ("TPE", "GP")  # from Optuna; the second needs torch

@@ -11,8 +11,8 @@ import pandas as pd
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
-from mocem.optimize import arguments
-from mocem.optimize.saving import Pace
+from mocem.optimize.inputs import arguments
+from mocem.optimize.storage.timing import SavingPace
 from mocem.points import Matrix
 from mocem.study.runs.experiment import Experiment, perform
 from mocem.study.runs.store import Record, Store
@@ -79,12 +79,12 @@ class Study:
 
     def _keep(self, finished: Iterable[Any]) -> None:
         """Store runs a few at a time, with at most a second's work waiting."""
-        pace, waiting, worth = Pace(), [], 0.0
+        pace, waiting, worth = SavingPace(), [], 0.0
         try:
             for run, seconds in finished:
                 waiting.append(run)
                 if pace.is_due(worth := worth + seconds):
-                    with pace.saving():
+                    with pace.timing():
                         self.store.add(waiting)
                     waiting, worth = [], 0.0
         finally:

@@ -1,0 +1,44 @@
+"""Preparing a run. `minimize` and `Optimizer` both start here."""
+
+from os import PathLike
+from typing import Any
+
+from mocem.optimize.engine.options import Options
+from mocem.optimize.engine.search import Search
+from mocem.optimize.inputs import arguments
+from mocem.optimize.inputs.known import read_known
+from mocem.optimize.inputs.problem import Problem
+from mocem.optimize.storage.session import Session
+
+
+def open_session(
+    options: Options,
+    problem: Problem | None,
+    *,
+    x0: Any,
+    seed: Any,
+    known: Any,
+    checkpoint: str | PathLike[str] | None,
+    log: str | PathLike[str] | None,
+) -> Session:
+    """Return a search with its files, which are locked until the session is closed.
+
+    The search is new, or resumed if the checkpoint exists. An `Optimizer` has no `problem`.
+    """
+    checkpoint_path = None if checkpoint is None else arguments.path(checkpoint)
+    log_path = None if log is None else arguments.path(log)
+    if known is not None:
+        known = read_known(known, options.variables, options.stated_form.stated_names, problem)
+    gate = problem.keep_feasible_violations() if problem is not None else None
+    equalities = problem.stated_equalities() if problem is not None else None
+    search = Search(options, x0, seed, known, gate, equalities)
+    session = Session(search, checkpoint_path, log_path)
+    try:
+        session.open()
+        if options.budget > search.options.budget:  # a resumed search has its saved budget
+            search.extend(options)
+        session.save()  # so that a path which cannot be written fails before any work
+    except BaseException:
+        session.close()
+        raise
+    return session

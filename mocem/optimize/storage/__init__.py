@@ -1,0 +1,12 @@
+"""A run's files. Storage watches a search and restores it, and never decides what it does next.
+
+    session          one search with its checkpoint and its log
+    checkpoint       saving a search, and resuming it
+    checkpoint_file  the file's format: its keys, its versions and their migrations
+    log              the CSV file with a row per evaluation
+    locks            one run at a time on a file
+    atomic           writing a file whole or not at all
+    timing           how often to save, and holding a Ctrl-C back meanwhile
+
+This room may import `inputs` and `engine`.
+"""

@@ -1,0 +1,190 @@
+"""The log: a CSV file with a row per evaluation. docs/files.md describes its format."""
+
+import csv
+import io
+import math
+import os
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from mocem.optimize.engine.search import Accepted, Search
+from mocem.optimize.inputs import arguments
+from mocem.optimize.inputs.log_columns import own_name
+from mocem.optimize.inputs.model_output import ModelOutput
+from mocem.optimize.storage.atomic import atomic_write
+from mocem.points import Vector
+
+VERSION = 1
+ENCODING = "utf-8-sig"  # its byte-order mark tells a spreadsheet how to read names such as "µm"
+
+
+@dataclass
+class LogPosition:
+    """How much of the log is written. A checkpoint keeps this, to recognise its log."""
+
+    rows: int = 0
+    checksum: int = 0  # of those rows' numbers and points
+
+
+class LoggedEvaluation(NamedTuple):
+    """One row of a log, read back."""
+
+    x: Vector
+    seed: int | None
+    output: ModelOutput
+
+
+class Log:
+    """One search's log, whose methods keep `position` up to date.
+
+    The columns are: evaluation, the variables, the objectives, the violations, failed, seed (only
+    for a noisy model), and log version.
+    """
+
+    def __init__(self, path: Path, search: Search, position: LogPosition) -> None:
+        self.path, self.search, self.position = path, search, position
+        self.columns_before = 1 + len(search.options.variables.names)  # before the objectives
+        self.columns_after = 3 if search.options.is_noisy else 2  # after the violations
+        self.header: list[str] = []
+        self._form_of_header: tuple[int, int, bool] | None = None
+
+    def is_empty(self) -> bool:
+        """Return True if the file does not exist, or has no content."""
+        return not self.path.exists() or self.path.stat().st_size == 0
+
+    def open(self) -> None:
+        """Create the file if it is missing, and warn if it lacks earlier evaluations."""
+        if self.is_empty():
+            self.position.rows = self.position.checksum = 0
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        self.path.touch()
+        if missing := self.search.progress.evaluations - self.position.rows:
+            arguments.warn(f"{self.path} lacks {missing:,} earlier evaluations")
+
+    def append(self, accepted: Accepted) -> None:
+        """Add a row for each evaluation that the search has just counted."""
+        form, options = self.search.form, self.search.options
+        self._update_header()
+        first_number = self.search.progress.evaluations - len(accepted.x) + 1
+        results = np.hstack([accepted.f[:, : form.objectives], accepted.violation]).tolist()
+        is_integer, table = options.variables.integer.tolist(), []
+        for row, point in enumerate(accepted.x.tolist()):
+            cells = [str(first_number + row)]
+            for value, whole in zip(point, is_integer, strict=True):
+                cells.append(repr(int(value) if whole else value))
+            cells += ["" if math.isnan(value) else repr(value) for value in results[row]]
+            cells.append(str(not accepted.worked[row]))
+            if options.is_noisy:
+                cells.append("" if accepted.seeds is None else str(accepted.seeds[row]))
+            table.append([*cells, str(VERSION)])
+        with self.path.open("ab") as file:
+            file.write(_as_csv(table))
+        for cells in table:
+            self._count(cells)
+
+    def sync(self) -> None:
+        """Force the rows onto the disk, as they must be before a checkpoint says that they are."""
+        if not self.is_empty():
+            with self.path.open("ab") as file:
+                os.fsync(file.fileno())
+
+    def beyond_the_checkpoint(self) -> Iterator[LoggedEvaluation]:
+        """Yield the rows after `position`. The caller must tell each to the search before the next.
+
+        A file that is not this run's log raises a ValueError. Half a last line, which a kill can
+        leave, is cut off the file.
+        """
+        end_of_whole_lines = 0
+        with self.path.open("rb+") as file:
+
+            def whole_lines() -> Iterator[str]:
+                nonlocal end_of_whole_lines
+                for line in file:
+                    if line.endswith(b"\n"):
+                        end_of_whole_lines += len(line)
+                        yield line.decode(ENCODING)
+
+            rows = csv.reader(whole_lines())
+            self.header = next(rows, [])
+            if self.header[: self.columns_before] != self._wanted_header()[: self.columns_before]:
+                raise ValueError("its columns differ")
+            checksum = 0
+            for _ in range(self.position.rows):
+                checksum = self._checksum(next(rows, []), checksum)
+            if checksum != self.position.checksum:
+                raise ValueError("its rows differ")
+            for cells in rows:
+                next_number = str(self.search.progress.evaluations + 1)
+                if len(cells) != len(self.header) or cells[0] != next_number:
+                    raise ValueError(f"its row {self.position.rows + 1} is out of place")
+                yield self._parse(cells)
+                self._count(cells)
+            file.truncate(end_of_whole_lines)
+
+    def _parse(self, cells: list[str]) -> LoggedEvaluation:
+        form, options = self.search.form, self.search.options
+        names = self.header[self.columns_before : -self.columns_after]
+        first_violation = own_name("violation 0", [*options.variables.names, *form.names])
+        objectives = names.index(first_violation) if first_violation in names else len(names)
+        values = np.array([[float(cell or "nan") for cell in cells[1 : -self.columns_after]]])
+        variables = self.columns_before - 1
+        x, f, violation = np.hsplit(values, [variables, variables + objectives])
+        output = ModelOutput(f, violation)
+        if not form.objectives:  # then only the header knows the names that the model gave
+            labels = tuple(name.removeprefix("'") for name in names[:objectives])
+            output = ModelOutput(f, violation, labels, labels_are_names=True)
+        seed = int(cells[-2]) if options.is_noisy and cells[-2] else None
+        return LoggedEvaluation(x[0], seed, output)
+
+    def _checksum(self, cells: list[str], so_far: int) -> int:
+        return zlib.crc32(",".join(cells[: self.columns_before]).encode(), so_far)
+
+    def _count(self, cells: list[str]) -> None:
+        self.position.rows += 1
+        self.position.checksum = self._checksum(cells, self.position.checksum)
+
+    def _wanted_header(self) -> list[str]:
+        form, options = self.search.form, self.search.options
+        users_names = options.variables.names + form.names[: form.objectives]
+        ours = ["evaluation", *(f"violation {i}" for i in range(form.constraints)), "failed"]
+        ours += ["seed", "log version"] if options.is_noisy else ["log version"]
+        first, *rest = (own_name(name, users_names) for name in ours)
+        return [first, *map(_as_text, users_names), *rest]
+
+    def _update_header(self) -> None:
+        """Rewrite the file if the model has shown new columns, which earlier rows leave empty."""
+        form = self.search.form
+        form_now = form.objectives, form.constraints, form.labels_are_names
+        if form_now == self._form_of_header:
+            return
+        wanted, before = self._wanted_header(), self.columns_before
+        if wanted != self.header:
+            blanks = [""] * (len(wanted) - len(self.header))
+            with (
+                atomic_write(self.path) as draft,
+                draft.open("w", encoding=ENCODING, newline="") as new,
+                self.path.open("a+", encoding=ENCODING, newline="") as old,
+            ):
+                old.seek(0)
+                rows = csv.reader(old)
+                next(rows, None)  # the old header
+                writer = csv.writer(new)
+                writer.writerow(wanted)
+                writer.writerows(row[:before] + blanks + row[before:] for row in rows)
+        self.header, self._form_of_header = wanted, form_now
+
+
+def _as_text(name: str) -> str:
+    """Return a name that no spreadsheet runs as a formula, as it would "=cost"."""
+    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
+
+
+def _as_csv(rows: Iterable[Sequence[str]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    return text.getvalue().encode()

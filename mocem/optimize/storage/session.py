@@ -1,0 +1,159 @@
+"""One search with its checkpoint and its log."""
+
+import csv
+import secrets
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from mocem.optimize.engine.search import Search
+from mocem.optimize.storage import checkpoint, checkpoint_file
+from mocem.optimize.storage.checkpoint_file import Arrays, Header
+from mocem.optimize.storage.log import Log, LogPosition
+from mocem.optimize.storage.timing import uninterrupted
+
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
+
+
+class LastSeen(NamedTuple):
+    """What a checkpoint was like when this session last read or wrote it."""
+
+    stamp: str
+    status: tuple[int, int, int] | None  # if this is unchanged, the file need not be read again
+
+
+class Session:
+    """Keeps a search's files up to date. Either path may be None."""
+
+    def __init__(self, search: Search, checkpoint_path: Path | None, log_path: Path | None) -> None:
+        self.search, self.checkpoint_path, self.log_path = search, checkpoint_path, log_path
+        self.log: Log | None = None
+        self.log_position = LogPosition()
+        self.is_resting = self.has_given_way = False  # see `locks.claim`
+        self._saved_evaluations = -1
+        self._locks: list[BaseFileLock] = []
+        self._last_seen: dict[Path, LastSeen] = {}
+
+    @property
+    def has_files(self) -> bool:
+        """Return True if there is a checkpoint or a log to keep evaluations in."""
+        return self.checkpoint_path is not None or self.log_path is not None
+
+    @property
+    def needs_saving(self) -> bool:
+        """Return True if the checkpoint lacks evaluations, and the search can be saved now."""
+        has_news = self.search.progress.evaluations != self._saved_evaluations
+        return self.checkpoint_path is not None and has_news and not self.search.is_mid_step
+
+    def guard(self) -> AbstractContextManager[None]:
+        """Return a context in which no Ctrl-C comes between a result and the files that keep it."""
+        return uninterrupted() if self.has_files else nullcontext()
+
+    def open(self) -> None:
+        """Lock the files, bring the search up to what they hold, and start logging it."""
+        path = self.checkpoint_path
+        if path is not None and path == self.log_path:
+            raise ValueError(f"the log and the checkpoint must be two files, not both {path}")
+        for each in filter(None, [path, self.log_path]):
+            self._locks.append(self._claim(each))
+        has_resumed = False
+        if path is not None and _has_content(path):
+            header, arrays = checkpoint_file.read(path)
+            self.log_position = checkpoint.resume(self.search, header, arrays, path)
+            self._last_seen[path] = LastSeen(header.get("stamp", ""), None)
+            has_resumed = True
+        if self.log_path is not None:
+            self.log = Log(self.log_path, self.search, self.log_position)
+            if not self.log.is_empty():
+                self._catch_up(self.log, has_resumed)
+            self.log.open()
+            self.search.watchers.append(self.log.append)
+
+    def restore(self, path: Path, header: Header, arrays: Arrays) -> None:
+        """Put the search where a checkpoint's was, without making that file the session's own."""
+        self.log_position = checkpoint.restore(self.search, header, arrays)
+        self._last_seen[path] = LastSeen(header.get("stamp", ""), None)
+
+    def save(self) -> None:
+        """Write the session's own checkpoint, if it has one that needs saving."""
+        if self.checkpoint_path is not None and self.needs_saving:
+            self.save_to(self.checkpoint_path)
+
+    def save_to(self, path: Path) -> None:
+        """Write a checkpoint to any path. Other files, and other optimisers' work, are refused."""
+        if self.search.is_mid_step:
+            raise ValueError(
+                "the optimiser was interrupted in the midst of a step; load its last save"
+            )
+        is_own = path == self.checkpoint_path
+        extra_lock = None if is_own and self._locks else self._claim(path)
+        try:
+            self._check_may_replace(path)
+            if self.log is not None:
+                self.log.sync()
+            stamp = secrets.token_hex(8)
+            checkpoint.save(self.search, self.log_position, path, stamp)
+            self._last_seen[path] = LastSeen(stamp, _status(path))
+        finally:
+            if extra_lock is not None:
+                extra_lock.release()
+        if is_own:
+            self._saved_evaluations = self.search.progress.evaluations
+
+    def give_way(self) -> None:
+        """Release the files to a newer session in this process, and note that it has them now."""
+        self.has_given_way = bool(self._locks)
+        self.close()
+
+    def close(self) -> None:
+        """Release the locks on the files."""
+        while self._locks:
+            self._locks.pop().release()
+
+    def _catch_up(self, log: Log, has_resumed: bool) -> None:
+        """Tell the search of the evaluations that reached the log but not the checkpoint."""
+        try:
+            if not has_resumed:
+                raise ValueError("there is no checkpoint to resume")
+            for x, seed, output in log.beyond_the_checkpoint():
+                pending = self.search.ask()
+                fits = (pending.x == x).all(axis=1)
+                if seed is not None:
+                    fits &= pending.seeds == seed
+                if not fits.any():
+                    raise ValueError(f"the run never asked for {x}")
+                self.search.tell(output, rows=pending.rows[np.flatnonzero(fits)[:1]])
+        except (ValueError, csv.Error) as error:
+            raise ValueError(
+                f"{log.path} exists and is not this run's log ({error}); it was left as it is. "
+                "Choose another path. To build on it, pass known=pandas.read_csv(path)"
+            ) from None
+
+    def _check_may_replace(self, path: Path) -> None:
+        """Raise a ValueError if the file is no checkpoint, or another optimiser has saved to it."""
+        last_seen = self._last_seen.get(path)
+        if not _has_content(path) or (last_seen and last_seen.status == _status(path)):
+            return
+        header, _ = checkpoint_file.read(path)
+        if last_seen and header.get("stamp", "") != last_seen.stamp:
+            raise ValueError(
+                f"another optimiser has saved to {path} since this one did, and its results "
+                "would be lost. This one still has its own: save it to another path"
+            )
+
+    def _claim(self, path: Path) -> "BaseFileLock":
+        from mocem.optimize.storage import locks  # slow to import
+
+        return locks.claim(path, self)
+
+
+def _has_content(path: Path) -> bool:
+    return path.exists() and path.stat().st_size > 0
+
+
+def _status(path: Path) -> tuple[int, int, int]:
+    status = path.stat()
+    return status.st_ino, status.st_mtime_ns, status.st_size

@@ -1,0 +1,9 @@
+"""Calling the model on the points that a search asks for, and telling it the results.
+
+    evaluator  the loop over one batch, and the `Pool` contract that workers meet
+    tasks      one call of the model, as a worker gets it and answers it
+    processes  workers that are processes of our own, which a timeout can end
+    futures    workers from joblib's other back ends: threads, Dask, or the user's own
+
+This room may import `inputs`, `engine` and `storage`.
+"""

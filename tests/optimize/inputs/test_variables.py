@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+from scipy.optimize import Bounds
+
+from mocem import Optimizer, minimize
+
+from helpers import never
+from models import Recorded, corner, schaffer, seeded
+
+
+def test_a_start_that_was_saved_with_six_digits(method):
+    model = Recorded(corner)
+    minimize(model, [(-np.pi, np.pi)] * 2, x0=[3.141593, -3.14160], method=method, **seeded(200))
+    assert model.points[0].tolist() == [np.pi, -np.pi]
+
+
+def test_a_small_integer_space_is_paid_for_once(method):
+    model = Recorded(lambda x: [x[0], -x[0]])
+    result = minimize(model, [(0, 3)], integrality=[True], method=method, seed=0)
+    assert sorted(x[0] for x in model.points) == [0, 1, 2, 3] == result.x[:, 0].tolist()
+    assert result.to_frame()["x0"].dtype == np.int64
+
+
+@pytest.mark.parametrize("bounds", [[(0, 9)] * 3, [(0, 3), (0.0, 1.0), (-2.5, 2.5)]])
+def test_no_point_with_integers_comes_twice(method, bounds):
+    model, whole = Recorded(lambda x: [x[0] + x[2] ** 2, x[1] - x[0]]), [1, bounds[1][1] > 1, 1]
+    minimize(model, bounds, integrality=whole, method=method, max_evaluations=900, seed=0)
+    x = np.array(model.points)
+    assert len(np.unique(x, axis=0)) == len(x) == 900
+    assert set(x[:, 0]) == set(range(bounds[0][1] + 1))
+    assert (x[:, 2] % 1 == 0).all()
+
+
+def test_a_fixed_variable(method):
+    model = Recorded(schaffer)
+    result = minimize(model, Bounds([1, 1], [3, 1]), method=method, max_evaluations=600, seed=0)
+    assert {x[1] for x in model.points} == set(result.x[:, 1]) == {1}
+    assert minimize(schaffer, [(1, 1)], method=method).evaluations == 1
+
+
+@pytest.mark.parametrize("pair", [(2, 1), (0, np.inf), (np.nan, 1), (None, 1)])
+def test_bad_bounds_name_the_variable(pair):
+    with pytest.raises(ValueError, match=r"variable 1 \(depth\)"):
+        minimize(never, [(0, 1), pair], variable_names=["width", "depth"])
+
+
+@pytest.mark.parametrize("bounds", [([-5, -5], [5, 5]), [(0, 0), (1, 1)], ([0, 0], [1, 2])])
+def test_bounds_that_look_like_lower_and_upper(bounds):
+    for start in Optimizer, lambda bounds: minimize(corner, bounds, **seeded(100)):
+        with pytest.warns(UserWarning, match="pair per variable") as caught:
+            start(bounds)
+        assert len(caught) == 1
+    Optimizer(Bounds([0, 1], [0, 1]))
+    Optimizer([(0, 0), (1, 2)])

@@ -1,0 +1,111 @@
+"""The book and the slides build with no warning, and a real browser shows them with no network."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from helpers import BROWSER, needs_browser
+
+ROOT = Path(__file__).parents[2]
+
+
+def build(material, target, *options):
+    subprocess.run(
+        [sys.executable, ROOT / "book" / "build.py", material, target, *options], check=True
+    )
+    return target
+
+
+@pytest.fixture(scope="module")
+def book(tmp_path_factory):
+    return build("book", tmp_path_factory.mktemp("build") / "book")
+
+
+def test_the_students_book_has_no_solution_in_any_file(book, tmp_path):
+    def with_solutions(folder):
+        telltales = rb"near_the_members|best_fronts|Solution</summary"
+        files = [path for path in folder.rglob("*") if path.is_file()]
+        return {path.suffix for path in files if re.search(telltales, path.read_bytes())}
+
+    assert with_solutions(book) >= {".html", ".ipynb"}
+    assert with_solutions(build("book", tmp_path / "book", "--student")) == set()
+
+
+def test_the_book_has_every_notebook_and_page(book):
+    sources = [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("docs/*.md")]
+    front = (book / "index.html").read_text(encoding="utf-8")
+    assert all(f'href="{path.parent.name}/{path.stem}.html"' in front for path in sources)
+
+
+@needs_browser
+def test_maths_and_search_work_with_no_network(book):
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=BROWSER)
+        page, requests = browser.new_context(offline=True).new_page(), []
+        page.on("request", lambda request: requests.append(request.url))
+        for path in sorted(book.glob("notebooks/*.html")):
+            page.goto(path.as_uri())
+            if formulas := page.locator("article .math").count():
+                page.locator("article mjx-container").nth(formulas - 1).wait_for(state="attached")
+            assert page.locator("mjx-merror, [data-mjx-error]").count() == 0
+            assert "\\(" not in page.inner_text("article")
+        page.goto((book / "notebooks" / "03_constraint.html").as_uri())
+        assert page.wait_for_selector("div.math mjx-container").bounding_box()["height"] > 20
+        page.goto((book / "search.html").as_uri() + "?q=inversion")
+        page.wait_for_selector("ul.search a[href*='01_cem']")
+        browser.close()
+    assert [url for url in requests if not url.startswith(("file:", "data:"))] == []
+
+
+@needs_browser
+def test_every_slider_changes_its_picture_with_no_kernel_and_no_network(book, page):
+    moved = 0
+    for path in sorted(book.glob("notebooks/0[1-4]*.html")):
+        page.goto(path.as_uri())
+        for slider in page.locator(".mocem-slider").all():
+            before = slider.locator("div").screenshot()
+            slider.locator("input").press("ArrowRight")
+            assert slider.locator("div").screenshot() != before
+            assert slider.locator("div img:visible").count() == 1
+            moved += 1
+    assert moved == 5
+
+
+@needs_browser
+def test_a_chapter_folds_its_plumbing_and_describes_its_figures(book, page):
+    page.goto((book / "notebooks" / "01_cem.html").as_uri())
+    assert "import numpy" not in page.inner_text("article")
+    looks = [
+        page.locator(f"blockquote.{mark}").first.evaluate("q => getComputedStyle(q).borderLeft")
+        for mark in ("reading", "comment", "question")
+    ]
+    assert len(set(looks)) == 3 and page.locator("button.copybtn").count() > 10
+    download = page.locator("a.btn-download-source-button").first.get_attribute("href")
+    assert download.endswith("01_cem.ipynb") and (book / "notebooks" / download).is_file()
+    figures = page.locator(".cell_output a.image-reference > img")
+    assert figures.count() == 5
+    assert all(" " in figure.get_attribute("alt") for figure in figures.all())
+
+
+@needs_browser
+def test_every_slide_fits_and_each_lecture_has_pictures_steps_and_questions(page, tmp_path):
+    decks = sorted(build("slides", tmp_path / "slides").glob("0*.html"))
+    failures = []
+    page.on("requestfailed", failures.append)
+    for deck in decks:
+        page.goto(deck.as_uri())
+        page.evaluate("MathJax.startup.promise")
+        page.wait_for_function("Reveal.isReady()")
+        for _ in range(page.evaluate("Reveal.getTotalSlides()")):
+            size = "[Reveal.getCurrentSlide().scrollWidth, Reveal.getCurrentSlide().scrollHeight]"
+            width, height = page.evaluate(size)
+            assert width <= 1280 and height <= 720, page.url
+            page.evaluate("Reveal.next()")
+        text = deck.read_text(encoding="utf-8")
+        assert all(part in text for part in ("<img", "<strong>Step", "For the class"))
+        assert page.locator("mjx-container").count() and not page.locator("mjx-merror").count()
+    assert (len(decks), failures) == (5, [])

@@ -1,0 +1,85 @@
+"""The README, the manual and the files that describe the environment say what is so."""
+
+import doctest
+import importlib
+import inspect
+import pkgutil
+import re
+from collections import Counter
+from pathlib import Path
+
+import nbformat
+import pytest
+
+import mocem
+from mocem.optimize.methods import METHODS
+
+ROOT = Path(__file__).parents[2]
+
+
+def read(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def test_the_readme_runs_the_papers_method_and_solves_a_constrained_problem():
+    of_the_paper, code = re.findall(r"```python\n(.*?)```", read("README.md"), flags=re.DOTALL)
+    exec(of_the_paper, names := {})
+    assert "enhanced_moo_cem" in of_the_paper and len(names["f"]) > 100
+    exec(code, names := {})
+    result = names["result"]
+    assert len(result.x) > 100
+    assert (result.x[:, 1] >= 2.5 * result.x[:, 0] - 1e-9).all()
+    assert result.f[:, 0].max() == pytest.approx(3.14159 * 36 * 20, rel=0.01)
+
+
+def test_the_examples_in_the_manual_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for code in re.findall(
+        r"```python\n(.*?)```", read("docs/interface.md") + read("docs/files.md"), flags=re.DOTALL
+    ):
+        exec(code, names)
+    assert names["result"].success
+
+
+@pytest.mark.parametrize(
+    "module",
+    [
+        "optimize.minimize",
+        "optimize.optimizer",
+        "optimize.inputs.problem",
+        "benchmarks",
+        "study.evidence.findings",
+    ],
+)
+def test_the_examples_in_docstrings_run(module):
+    failed, attempted = doctest.testmod(importlib.import_module(f"mocem.{module}"))
+    assert (failed, attempted > 0) == (0, True)
+
+
+def test_the_manual_names_every_option():
+    options = set(inspect.signature(mocem.minimize).parameters) - {"settings"}
+    options |= {name for _, settings in METHODS.values() for name in vars(settings)}
+    assert options <= set(re.findall(r"`(\w+)", read("docs/interface.md")))
+
+
+def test_the_map_says_where_each_part_of_the_paper_is():
+    rows = re.findall(
+        r"(?m)^\| (\w+) (\S+) \|.*\| (.*) \| \[\w+\]\((.*)\) \|$", read("docs/map.md")
+    )
+    for kind, number, functions, link in rows:
+        cells = nbformat.read(ROOT / "docs" / link, as_version=4).cells
+        prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+        outputs = [out.get("data", {}) for cell in cells for out in cell.get("outputs", [])]
+        shown = "\n".join(data.get("text/markdown", "") for data in outputs)
+        names = re.findall(r"`([\w.]+)`", functions)
+        assert names and all(callable(pkgutil.resolve_name(f"mocem.{name}")) for name in names)
+        if kind == "Algorithm":
+            assert re.search(rf"(?s)(## |\*\*)Algorithm {number}\b((?!\n## ).)*- \*\*Step", prose)
+            assert all(f"def {name.split('.')[-1]}(" in shown for name in names), number
+        elif kind == "Equation":
+            assert f"\\tag{{{number}}}" in prose
+        elif kind != "Section":
+            assert f"***{kind} {number}." in shown
+    counts = {"Section": 13, "Algorithm": 11, "Equation": 12, "Table": 4, "Figure": 6}
+    assert Counter(kind for kind, _ in {row[:2] for row in rows}) == counts

@@ -1,0 +1,185 @@
+"""The results under data/ are complete, and today's code still gives them."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from mocem.benchmarks import suite
+from mocem.benchmarks.data import DATA
+from mocem.paper import fast
+from mocem.paper.settings import VARIANTS
+from mocem.study.evidence import claims, conclusions, control, readings, stored, tables, verdicts
+from mocem.study.rivals import comparison, hard_cases, speed
+from mocem.study.runs import peers, plans
+from mocem.study.runs.experiment import Experiment
+from mocem.study.runs.runner import Study
+
+RARE = 1e-6  # the risk of a false alarm in these tests
+
+
+def quoted(name):
+    return " ".join((DATA.parent / name).read_text(encoding="utf-8").split())
+
+
+@pytest.mark.parametrize(
+    "file, experiments, runs",
+    [
+        ("paper_runs", plans.PAPER, 500),
+        ("control_runs", plans.CONTROL, 500),
+        ("bias_runs", plans.BIAS, plans.READING_RUNS),
+        ("side_runs", plans.SIDE, plans.SIDE_RUNS),
+        ("sort_runs", plans.SORTS, plans.SORT_RUNS),
+        ("alternatives", plans.ONE_CHANGE, plans.READING_RUNS),
+        ("layouts", plans.LAYOUTS, plans.READING_RUNS),
+        ("comparison", plans.COMPARISON, 11),
+        ("gaussian", plans.GAUSSIAN, plans.GP_RUNS),
+        ("variables", plans.VARIABLES, plans.SCALING_RUNS),
+        ("objectives", plans.OBJECTIVES, plans.SCALING_RUNS),
+    ],
+)
+def test_every_planned_run_is_stored_once(file, experiments, runs):
+    found = stored.results(file).groupby(["problem", "method"])["run"].apply(list).to_dict()
+    assert found == {(e.problem, e.label or e.method): list(range(runs)) for e in experiments}
+
+
+def test_every_short_run_is_stored_once_for_each_budget_that_it_serves():
+    expected = {
+        (e.problem, e.label or e.method, budget): list(range(runs))
+        for experiments, runs in ((plans.SHORT_BUDGET, 11), (plans.TPE, plans.TPE_RUNS))
+        for e in experiments
+        for budget in plans.BUDGETS
+        if budget == e.evaluations or (budget < e.evaluations and e.method in peers.ALL_PEERS)
+    }
+    found = stored.results("short_budget").groupby(["problem", "method", "budget"])["run"]
+    assert found.apply(list).to_dict() == expected
+
+
+def test_the_data_is_small_and_its_origin_is_given():
+    assert sum(path.stat().st_size for path in DATA.rglob("*.*")) < 5e6
+    listed = re.findall(r"`(\w+\.csv)`", (DATA / "README.md").read_text(encoding="utf-8"))
+    assert {path.name for path in DATA.glob("results/*.csv")} <= set(listed)
+
+
+def test_new_runs_of_the_paper_agree_with_the_stored_ones():
+    live, kept = Study(6, seed=1).measure(plans.PAPER), stored.results("paper_runs")
+    assert tables.disagreements(live, kept, ["hyperarea", "size", "epsilon"], RARE) == []
+    assert "replays" not in tables.compare(live, kept, ["hyperarea"])
+    assert "replays" in tables.compare(kept.query("run < 3"), kept, ["hyperarea"])
+
+
+def test_new_runs_of_the_controls_agree_with_the_stored_ones():
+    study = Study(6, seed=1, workers=1)
+    for file, experiments in ("control_runs", plans.CONTROL), ("bias_runs", plans.BIAS[1::4]):
+        live, kept = study.measure(experiments), stored.results(file)
+        assert tables.disagreements(live, kept, ["hyperarea"], 1e-4) == []
+
+
+@pytest.mark.parametrize(
+    "shape, problem", [(1.0, "ZDT3"), (1.0, "MOP3"), (1e9, "MOP1")], ids=["flat", "flat", "stuck"]
+)
+def test_a_sampler_that_is_broken_on_purpose_disagrees(shape, problem, monkeypatch):
+    def broken(mean, variance):
+        return np.full(mean.shape, 1 / shape), np.ones(mean.shape)
+
+    monkeypatch.setattr(fast, "fit_beta", broken)
+    chosen = [each for each in plans.TABLE_1 if (each.problem, each.method) == (problem, "beta")]
+    assert f"DIFFERS from the stored study on: {problem}" in tables.agreement(
+        Study(10, 1, 1), chosen
+    )
+
+
+def test_new_runs_of_the_mixture_agree_with_the_stored_ones():
+    experiments = plans.traced(["MOP2", "MOP-C3", "ZDT1 shifted", "DTLZ2"], ["mixture"])
+    live, kept = comparison.gaps(Study(11, seed=1), experiments, 11), stored.results("comparison")
+    assert tables.disagreements(live, kept, ["gap"], 1e-4) == []
+    assert len(tables.disagreements(live.assign(gap=3 * live["gap"]), kept, ["gap"], 1e-4)) > 1
+
+
+def test_new_screened_runs_agree_with_the_stored_ones_and_plain_ones_do_not():
+    kept = stored.results("short_budget").query("budget == 100")
+    screened = plans.traced(["dispatch", "DTLZ5"], ["mixture"], 100)
+    plain = [replace(each, settings={"screening": False}) for each in screened]
+    for experiments, disagreements in (screened, 0), (plain, 2):
+        live = comparison.gaps(Study(11, seed=1, workers=1), experiments, 11)
+        assert len(tables.disagreements(live, kept, ["gap"], 1e-4)) == disagreements
+
+
+@pytest.mark.parametrize("peer, settings", [("TPE", {}), ("GDE3", {"population": 20})])
+def test_a_peer_at_a_small_budget_gets_just_that_and_only_feasible_points_count(peer, settings):
+    run = Experiment("MOP-C4", peer, 100, settings, traced=True).run(1, 0)
+    assert run.measures["evaluations"] == 100 and len(run.points) > 0
+    assert not suite.build("MOP-C4").evaluate(run.points[:, 1:])[1].any()  # there f is x
+
+
+def test_the_ledger_covers_every_cell_and_section():
+    cells = verdicts.cells()
+    expected = {"Table 1": 8 * 7, "Table 2": 8 * 6, "Table 3": 3 * 5, "Table 4": 3 * 3}
+    assert cells["where"].value_counts().to_dict() == expected
+    assert set(cells["verdict"]) <= set(verdicts.VERDICTS)
+    assert set(cells.query("verdict == 'erratum'")["item"]) == {f"ZDT{n} size" for n in (1, 2, 3)}
+    assert set(claims.claims()["where"].str[8:]) == {"4.2", "4.3", "4.4", "5", "6"}
+
+
+def test_the_default_is_the_reading_that_the_check_leaves():
+    assert list(readings.check().xs("candidate", level="reading")["meets the aim"]) != ["yes"] * 3
+    assert readings.design().loc[0].to_dict().items() <= vars(VARIANTS["beta"]).items()
+
+
+def test_the_docs_quote_the_stored_verdicts():
+    readme, results, page = map(quoted, ["README.md", "docs/results.md", "docs/readings.md"])
+    tally = verdicts.tally(verdicts.cells())
+    for kind, counts in tally.iterrows():
+        assert " | ".join([kind, *map(str, counts)]) in results
+    assert f"{tally['matches']['hyperarea']} of its 19 hyperareas" in readme
+    assert f"{tally['matches']['set size']} of its 22 set sizes" in readme
+    assert conclusions.count_of_the_rest() in results
+    for (problem, method), row in control.comparison(plans.PAPER).iterrows():
+        assert "{} | {} | {} | {} | {}".format(problem, method, *row.iloc[[0, 1, 3]]) in results
+    main_claims = readings.main_claims().set_index("claim")
+    for claim, (_, *counts) in main_claims.iterrows():
+        assert "{} | {} | {} | {} |".format(claim, *counts) in page
+    for row in conclusions.conclusions().to_dict("records"):
+        claim = row["the paper's conclusion"]
+        as_good = ", ".join(re.findall(r"(\S+) \(", row["blind sampling"])) or "nowhere"
+        counts = "{}, {}, {}".format(*main_claims.loc[claim].iloc[1:])
+        assert f"{claim} | {row['verdict']} | {as_good} | {counts} |" in readme
+    for names, (*values, meets) in readings.check().iterrows():
+        assert "{} | {} | {:.2f} | {:.3f} | {:.2f} | {}".format(*names, *values, meets) in page
+    for point, option in readings.candidate().items():
+        assert f"{point}={option!r}".replace("'", '"') in page
+    for point, row in readings.importance().query("matters == 'yes'").iterrows():
+        assert "`{}` | {:.2f} | {:.2f} | {:.2f} | {}".format(point, *row) in page
+    for reading, values in verdicts.readings().iterrows():
+        assert " | ".join([reading, *(f"{value:.3f}" for value in values)]) in page
+
+
+def test_the_docs_quote_the_stored_comparisons():
+    readme, results = quoted("README.md"), quoted("docs/results.md")
+    headlines = comparison.headlines(stored.results("comparison"), stored.results("short_budget"))
+    for (method, problems, budget), count, ratio, ahead, behind, *_ in headlines.itertuples():
+        row = f"{method} | {problems}, {count} | {budget:,} | {ratio:.2f} | {ahead} | {behind}"
+        assert row in results
+        if (method, problems) == ("mixture", "held out") and budget in (200, 2_000, 15_000):
+            assert f"| {budget:,} | {ratio:.2f} | {ahead} | {behind} |" in readme
+    hard = stored.results("hard_cases")
+    for table, style in [
+        (
+            comparison.screening_effect(stored.results("short_budget")),
+            "{:,} | {:.2f} | {} | {} | {} | {}",
+        ),
+        (
+            comparison.beside_gaussian(stored.results("gaussian")),
+            "{} | {:.4f} | {:.4f} | {:.4f} | {:,}",
+        ),
+        (hard_cases.safety(hard), "{} | {} | {}"),
+        (hard_cases.equalities(hard), "{} | {:.3f} | {:.3f} | {:.3f}"),
+        (speed.screening_cost(stored.results("speed")), "{} | {:.2f} | {:.2f}"),
+    ]:
+        for row in table.itertuples():
+            assert style.format(*row) in results
+    for figure, ratio in speed.ratios(stored.results("speed")).items():
+        found = re.search(re.escape(figure) + r" \| ([\d.]+)", results)[1]
+        assert float(found) == pytest.approx(ratio, rel=0.02)
+        assert f"{found} times faster" in readme or not re.match("(enhanced|mixture).*14", figure)
