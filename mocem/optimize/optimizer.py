@@ -22,6 +22,7 @@ from mocem.points import Integers, Matrix
 class Optimizer:
     """A search that you drive yourself. The arguments mean what they do in `mocem.minimize`.
 
+    >>> import numpy as np
     >>> optimizer = Optimizer([(-5, 5)], max_evaluations=500, seed=1)
     >>> while not optimizer.done:
     ...     x = optimizer.ask()

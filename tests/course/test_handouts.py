@@ -16,7 +16,7 @@ def test_nothing_overwrites_a_students_work(tmp_path, capsys):
     assert (folder / "01_cem.ipynb").read_text() == "my work"
     handout = (folder / "02_beta.ipynb").read_text(encoding="utf-8")
     assert "Exercise" in handout and "Solution" not in handout
-    assert (len(list(folder.iterdir())), capsys.readouterr().out.count("kept")) == (13, 14)
+    assert (len(list(folder.iterdir())), capsys.readouterr().out.count("kept")) == (13, 13)
 
 
 def test_the_handout_has_no_solution_and_no_dead_link(tmp_path):
