@@ -6,7 +6,7 @@ dependencies:
   - python>=3.11
   - pip
   - cloudpickle>=3.0
-  - filelock>=3.13
+  - filelock>=3.21
   - ipykernel>=6.29
   - ipython>=8.12
   - ipywidgets>=8.1
@@ -24,6 +24,7 @@ dependencies:
   - papermill>=2.6
   - pillow>=10.0
   - pygments>=2.17
+  - python-calamine>=0.3
   - scipy>=1.13
   - simpy>=4.1
   - threadpoolctl>=3.5

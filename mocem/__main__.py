@@ -1,7 +1,12 @@
 """`python -m mocem` is the `mocem` command."""
 
+import os
 import sys
 
-from mocem.cli import main
+# Python puts the working folder first, where a student's own random.py would hide the real one.
+if sys.path[0] == os.getcwd():
+    sys.path.append(sys.path.pop(0))
+
+from mocem.cli import main  # noqa: E402
 
 sys.exit(main())

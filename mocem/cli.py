@@ -1,6 +1,8 @@
 """The `mocem` command."""
 
 import argparse
+import io
+import os
 import sys
 from pathlib import Path
 from typing import NoReturn
@@ -127,7 +129,21 @@ def _need(package: str, source: str = '".[peers]"') -> None:
         raise ValueError(f"this needs {package}: pip install {source}")
 
 
+def _prepare_the_process() -> None:
+    """Make the command safe from files in the working folder, and from the locale."""
+    # Otherwise a student's own random.py would take the place of Python's, in every worker.
+    os.environ["PYTHONSAFEPATH"] = "1"
+    if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
+        # A name with accents needs Python's UTF-8 mode, which can be chosen only as Python starts.
+        os.environ["PYTHONUTF8"] = "1"
+        os.execv(sys.executable, [sys.executable, *sys.orig_argv[1:]])
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
 def main(arguments: list[str] | None = None) -> int:
+    if arguments is None:  # it runs as a command, and not within another program
+        _prepare_the_process()
     options = _parser().parse_args(arguments)
     try:
         options.action(options)

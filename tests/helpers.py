@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 from collections import namedtuple
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import make_dataclass
 from pathlib import Path
 
@@ -17,6 +17,7 @@ import psutil
 import pytest
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from joblib import parallel_config
 
 from mocem import minimize
 from mocem.mixture import loop
@@ -111,3 +112,13 @@ BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
 needs_browser = pytest.mark.skipif(
     not (BROWSER or os.getenv("MOCEM_NEEDS_BROWSER")), reason="needs Chromium"
 )
+
+
+@contextmanager
+def cluster(threads=1):
+    """Make a Dask cluster of one local process the back end of joblib."""
+    from distributed import Client, LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": threads}
+    with LocalCluster(n_workers=1, **local) as started, Client(started), parallel_config("dask"):
+        yield

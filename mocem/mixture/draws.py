@@ -19,6 +19,11 @@ class Rules:
     `optimize/engine/rules.py` has the rules for integers, equalities and keep_feasible.
     """
 
+    @property
+    def needs_initial_design(self) -> bool:
+        """Return True if the rules must see a sample of the whole box, whatever else is known."""
+        return False
+
     def place(self, x: Matrix) -> Matrix:
         """Return the points moved to where they would really be evaluated."""
         return x

@@ -46,6 +46,9 @@ def ask(state: State, left: int, rng: np.random.Generator, rules: Rules = NO_RUL
 def tell(state: State, sample: Points, free: int = 0, rules: Rules = NO_RULES) -> None:
     """Steps 3 to 5: update the state with a sample, of which `free` points cost no budget."""
     state.evaluations += len(sample) - free
+    # Enough points from earlier work take the place of step 1, the initial design.
+    if state.steps == 0 and free >= population(state) and not rules.needs_initial_design:
+        state.steps = int(not sample.failed.all())
     rankable, state.elite, state.has_placeholders = with_placeholder_objectives(
         sample, state.elite, state.has_placeholders
     )

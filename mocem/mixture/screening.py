@@ -4,6 +4,7 @@ The predictions only choose what to evaluate. None enters the run's elite, archi
 """
 
 from functools import cache
+from threading import RLock
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,16 +16,20 @@ from mocem.mixture.elite import select
 from mocem.mixture.state import State, elite_size
 from mocem.mixture.surrogate import Surrogate
 from mocem.mixture.tolerance import relaxed
-from mocem.mixture.training_set import distances
+from mocem.mixture.training_set import distances, stands_for_failure
 from mocem.points import Integers, Mask, Matrix, Points, Vector, join, pareto_front, row_sums
 
 if TYPE_CHECKING:
     from threadpoolctl import ThreadpoolController
 
+# A limit on BLAS is the whole process's, so runs in several threads take turns to set and lift it.
+_TURN_TO_SCREEN = RLock()
+
 
 def screen(state: State, size: int, rng: Generator, rules: Rules) -> Draws:
     """Return a sample of `size` points, picked from many candidates."""
-    with _thread_pools().limit(limits=1):  # on matrices this small, threads only get in the way
+    # On matrices this small, the threads of BLAS only get in the way.
+    with _TURN_TO_SCREEN, _thread_pools().limit(limits=1):
         model = surrogate.fit(state)
         drawn, predicted, allowed = candidates(state, model, size, rng, rules)
         # The worse the model predicts, the more points are picked blind, as if there were no model.
@@ -76,7 +81,7 @@ def pick(
     to_training_points = distances(x, training.x / state.ranges)
     distance = to_training_points.min(axis=1)  # to the nearest point that is evaluated or picked
     # Next to a point where the model failed for no known reason, expect another failure.
-    failed_unexplained = training.failed & ~training.infeasible
+    failed_unexplained = (training.failed | stands_for_failure(training)) & ~training.infeasible
     allowed = allowed & ~failed_unexplained[to_training_points.argmin(axis=1)]
     is_of_first_round = np.arange(len(x)) < len(x) // 2
 

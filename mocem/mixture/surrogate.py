@@ -12,6 +12,7 @@ import numpy as np
 
 from mocem.mixture.state import State
 from mocem.mixture.tolerance import relaxed
+from mocem.mixture.training_set import stands_for_failure
 from mocem.points import Matrix, Points, Vector, row_sums
 
 NOISE_LEVELS = (1e-8, 1e-2, 1.0)  # to try: from a model through the points to one far smoother
@@ -30,7 +31,8 @@ class Surrogate(NamedTuple):
 
 def fit(state: State) -> Surrogate:
     """Return a model of each objective and each constraint. The state is unchanged."""
-    training, worked = state.training_set, ~state.training_set.failed
+    training = state.training_set
+    worked = ~training.failed & ~stands_for_failure(training)
     # Lengths are measured in radii of the training set, so the model gets finer as that shrinks.
     centre = training.x.mean(axis=0)
     radius = np.sqrt(row_sums(((training.x - centre) / state.ranges) ** 2).mean())

@@ -6,7 +6,7 @@ Their number is limited, so a step of a long run costs no more than a step of a 
 import numpy as np
 
 from mocem.mixture.state import State
-from mocem.points import Matrix, Points, join
+from mocem.points import Mask, Matrix, Points, join
 
 MOST_POINTS = 150
 
@@ -33,6 +33,21 @@ def add(state: State, sample: Points) -> None:
 def _as_wide_as(new: Matrix, old: Matrix) -> Matrix:
     """Return the old values, or NaN if they are from before the model showed its output's width."""
     return old if old.shape[1] == new.shape[1] else np.full((len(old), new.shape[1]), np.nan)
+
+
+def stands_for_failure(points: Points) -> Mask:
+    """Return the points at which the model seems to have given a number such as 1e12 for "failed".
+
+    No surrogate can follow such a value. It shows itself as an objective's worst, which comes up
+    exactly at three or more points, and is a hundred times the size of any other, or more.
+    """
+    found = np.zeros(len(points), dtype=bool)
+    for values in points.f.T:
+        worst = np.nanmax(values, initial=0)
+        is_worst, others = values == worst, np.abs(values[values < worst])
+        if worst >= 999 and len(others) and worst >= 100 * others.max():
+            found |= is_worst & (len(np.unique(points.x[is_worst], axis=0)) >= 3)
+    return found if (~found & ~points.failed).sum() > 2 else np.zeros(len(points), dtype=bool)
 
 
 def missing_points(state: State) -> int:

@@ -76,7 +76,8 @@ def minimize(
         variable_names, objective_names: for frames, plots and messages.
         args: further arguments of fun, as in scipy.
         log: a CSV file that gets a row for each evaluation as it ends.
-        known: evaluations already paid for, as a result or a frame. They cost no budget.
+        known: evaluations already paid for, which cost no budget: a result, a frame, or the path
+            of a CSV file or a workbook.
         timeout: seconds for one evaluation; past that it is ended, and counts as failed.
         max_seconds: for this call, which then returns what it has.
         **settings: the method's own, such as `population`, `archive_size` and `screening`.

@@ -133,12 +133,12 @@ class Optimizer:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the whole run, atomically. A file that is not a checkpoint is never replaced."""
-        self._session.save_to(arguments.path(path))
+        self._session.save_to(arguments.path("path", path))
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Optimizer":
         """Return the run as it was saved. Loading runs no code from the file."""
-        path = arguments.path(path)
+        path = arguments.path("path", path)
         header, saved = checkpoint_file.read(path)
         try:
             optimizer = cls(**header["options"], checkpoint=None)

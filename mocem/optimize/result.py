@@ -135,16 +135,28 @@ class Result:
         row = np.lexsort((scaled.sum(axis=1), (scaled * weights).max(axis=1)))[0]
         return Choice(self.x[row].copy(), self.f[row].copy())
 
-    def hypervolume(self, reference: Any) -> float:
+    def hypervolume(self, reference: Any = None) -> float:
         """Return the volume between the front and a reference point that is worse than all of it.
 
+        By default that point lies beyond the front's worst value in each objective, by a tenth of
+        the front's range, or by 1 if it has none. To compare two results, give both the same point.
         With many objectives and many points it is an estimate, and a warning says so.
         """
         if not self.success:
             return 0.0
         f = self._minimised(self.f)
-        reference = self._minimised(self._per_objective("reference", reference))
+        ranges = np.ptp(f, axis=0)
+        if reference is None:
+            reference = f.max(axis=0) + np.where(ranges > 0, ranges / 10, 1)
+        else:
+            reference = self._minimised(self._per_objective("reference", reference))
         inside = f[(f < reference).all(axis=1)]
+        if not len(inside):
+            warnings.warn(
+                "the hypervolume is 0, because no point is inside the reference point. That must "
+                f"be worse than the front, whose worst values are {self._minimised(f.max(axis=0))}",
+                stacklevel=2,
+            )
         if len(inside) <= MOST_FOR_EXACT.get(f.shape[1], 10):
             return float(moocore.hypervolume(f, reference))
         warnings.warn(

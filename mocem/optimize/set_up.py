@@ -5,7 +5,7 @@ from typing import Any
 
 from mocem.optimize.engine.options import Options
 from mocem.optimize.engine.search import Search
-from mocem.optimize.inputs import arguments
+from mocem.optimize.inputs import arguments, arrays
 from mocem.optimize.inputs.known import read_known
 from mocem.optimize.inputs.problem import Problem
 from mocem.optimize.storage.session import Session
@@ -25,13 +25,15 @@ def open_session(
 
     The search is new, or resumed if the checkpoint exists. An `Optimizer` has no `problem`.
     """
-    checkpoint_path = None if checkpoint is None else arguments.path(checkpoint)
-    log_path = None if log is None else arguments.path(log)
+    checkpoint_path = None if checkpoint is None else arguments.path("checkpoint", checkpoint)
+    log_path = None if log is None else arguments.path("log", log)
     if known is not None:
         known = read_known(known, options.variables, options.stated_form.stated_names, problem)
     gate = problem.keep_feasible_violations() if problem is not None else None
     equalities = problem.stated_equalities() if problem is not None else None
     search = Search(options, x0, seed, known, gate, equalities)
+    if problem is not None and x0 is not None:
+        problem.warn_of_choices("x0", search.x0, unless=arrays.is_result(x0))
     session = Session(search, checkpoint_path, log_path)
     try:
         session.open()

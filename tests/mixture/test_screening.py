@@ -1,7 +1,10 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import NonlinearConstraint
+from threadpoolctl import threadpool_info
 
 from mocem import Optimizer, minimize
 from mocem.benchmarks import awkward
@@ -76,3 +79,17 @@ def test_ask_and_tell_through_checkpoints_is_the_same_run(tmp_path):
         optimizer.save(tmp_path / "run")
         optimizer = Optimizer.load(tmp_path / "run")
     assert_same(optimizer.result(), minimize(corner, CUBE, **SHORT))
+
+
+def test_screened_runs_in_threads_are_the_same_runs_and_leave_the_limits_as_they_were():
+    def run(seed):
+        return minimize(corner, CUBE, max_evaluations=120, seed=seed)
+
+    def limits():
+        return [each["num_threads"] for each in threadpool_info()]
+
+    alone = run(0)
+    before = limits()
+    with ThreadPoolExecutor(4) as pool:
+        assert_same(list(pool.map(run, range(8)))[0], alone)
+    assert limits() == before

@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import pytest
 
 from mocem import minimize
 from mocem.mixture import training_set
@@ -28,3 +29,26 @@ def test_known_points_feed_the_model_even_if_they_repeat_or_disagree():
     assert (
         minimize(corner, CUBE, known=known, screening=False, **options).hypervolume([1, 1]) < 0.43
     )
+
+
+@pytest.mark.parametrize(
+    "worst, times, found", [(1e12, 3, 3), (1e12, 2, 0), (1000, 3, 3), (999, 3, 0)]
+)
+def test_only_a_huge_value_that_comes_again_stands_for_a_failure(worst, times, found):
+    f = np.array([[1, 1], [2, -10], [3, 0], [np.nan] * 2, *[[1, worst]] * times])
+    sample = Points(np.arange(len(f))[:, None], f, f[:, :0])
+    assert training_set.stands_for_failure(sample).sum() == found
+
+
+@pytest.mark.filterwarnings("ignore:the model gave NaN")
+def test_a_huge_value_for_a_failure_costs_no_more_than_nan():
+    def volume(for_a_failure, seed):
+        def model(x):
+            fails = np.random.default_rng(x.view(np.uint64).tolist()).random() < 0.15
+            return [for_a_failure] * 2 if fails else [np.mean(x**2), np.mean((x - 1) ** 2)]
+
+        result = minimize(model, [(-1, 2)] * 5, max_evaluations=200, seed=seed)
+        return result.hypervolume([1.1, 1.1])
+
+    huge, nan = (np.median([volume(value, seed) for seed in range(5)]) for value in (1e12, np.nan))
+    assert huge > 0.98 * nan

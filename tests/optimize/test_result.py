@@ -46,3 +46,12 @@ def test_repr_and_frame_use_the_users_names():
     assert list(result.to_frame()) == ["width", "depth", "cost", "waste"]
     assert "cost (min)" in repr(result)
     assert len(repr(result).splitlines()) == 4
+
+
+def test_the_hypervolume_has_a_default_reference_and_warns_of_a_useless_one():
+    front = np.array([[100, 500], [200, 700]])
+    result = minimize(lambda x: front[int(x[0])], [(0, 1)], integrality=True, maximize=[0, 1])
+    assert result.hypervolume() == result.hypervolume([210, 480]) == 110 * 20 + 10 * 200
+    assert replace(result, f=result.f[:1]).hypervolume() == 1
+    with pytest.warns(UserWarning, match=r"no point is inside.*\[200. 500.\]"):
+        assert result.hypervolume([1.1, 1.1]) == 0

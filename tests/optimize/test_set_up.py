@@ -1,6 +1,7 @@
 import os
 
 import pandas as pd
+import pytest
 
 from mocem import Optimizer, minimize
 
@@ -24,3 +25,9 @@ def test_paths_are_resolved_once_at_the_call(tmp_path, monkeypatch):
         and len(pd.read_csv(tmp_path / "home" / "log.csv")) == 100
     )
     assert [path.read_text() for path in (tmp_path / "elsewhere").iterdir()] == ["mine"]
+
+
+@pytest.mark.parametrize("name", ["log", "checkpoint"])
+def test_a_file_must_be_given_by_its_path(name):
+    with pytest.raises(TypeError, match=f"{name} must be the path of a file.*not True"):
+        Optimizer(SQUARE, **{name: True})

@@ -23,13 +23,18 @@ def move_onto(planes: Matrix, x: Matrix, variables: Variables, rng: np.random.Ge
     for _ in range(8 if whole.any() else 3):
         if not (rows := is_off(planes, x).any(axis=1)).any():
             break
-        parts = np.array_split(x[rows], 1 + rows.sum() * planes.size // 10**7)  # bounds the memory
-        moved = np.vstack([project(planes, part, variables, variables.in_box) for part in parts])
+        moved = _project_in_parts(planes, x[rows], variables, variables.in_box)
         if whole.any():  # round at random, since the nearest whole numbers may be those just left
             moved[:, whole] = np.floor(moved[:, whole] + rng.random((len(moved), whole.sum())))
-            moved = project(planes, moved, variables, variables.in_box & ~whole)
+            moved = _project_in_parts(planes, moved, variables, variables.in_box & ~whole)
         x[rows] = moved
     return x
+
+
+def _project_in_parts(planes: Matrix, x: Matrix, variables: Variables, movable: Mask) -> Matrix:
+    """Return what `project` does, with bounded memory."""
+    parts = np.array_split(x, 1 + len(x) * planes.size // 10**7)
+    return np.vstack([project(planes, part, variables, movable) for part in parts])
 
 
 def project(planes: Matrix, x: Matrix, variables: Variables, movable: Mask) -> Matrix:

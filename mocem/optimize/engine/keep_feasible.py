@@ -60,7 +60,7 @@ def repair(
         share_kept = np.sqrt(rng.random((len(rows), 1)))  # of the distance to the goal
         moved = goals[rows] + share_kept * (x[rows] - goals[rows])
         x[rows] = variables.from_box(variables.to_box(moved))
-        if variables.integer.any():
+        if variables.integer.any() or len(seen):
             x = variables.avoid_repeats(x, seen, rng)
         if (changed := (x != before).any(axis=1)).any():
             allowed[changed] = passes(gate, x[changed])

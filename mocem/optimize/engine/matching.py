@@ -23,7 +23,7 @@ def by_point(batch: Batch, x: Matrix, f: Matrix, ranges: Vector) -> Integers:
     asked, pending = batch.points.x, np.flatnonzero(batch.is_pending)
     if np.array_equal(x, asked[pending[: len(x)]]):  # the usual case: exact, and in order
         return pending[: len(x)]
-    candidates = [(asked == point).all(axis=1).nonzero()[0] for point in x]
+    candidates = [_rows_equal_to(point, asked, ranges) for point in x]
     is_rounded = not all(map(len, candidates))
     if is_rounded and np.isfinite(x).all():
         candidates, reach = _rows_up_to_rounding(asked, x, ranges)
@@ -72,6 +72,17 @@ def by_seed(batch: Batch, x: Matrix, seeds: Vector, ranges: Vector) -> Integers:
             "nothing was recorded"
         )
     return rows
+
+
+def _rows_equal_to(point: Vector, asked: Matrix, ranges: Vector) -> Integers:
+    """Return the asked rows that differ from a point at most in the last digits, nearest first.
+
+    Even a file with all the digits can change those, as pandas 2 does when it reads one.
+    """
+    reach = THE_SAME * np.where(ranges > 0, ranges, np.abs(point))
+    distances = np.abs(asked - point)
+    rows = np.flatnonzero((distances <= reach).all(axis=1))
+    return rows[np.argsort(distances[rows].sum(axis=1), kind="stable")]
 
 
 def _rows_up_to_rounding(asked: Matrix, x: Matrix, ranges: Vector) -> tuple[list[Integers], Matrix]:
@@ -128,7 +139,7 @@ def _could_be_another(
     if shares_of_range.min(initial=1) > COARSE_STEP and shares_of_range.prod() > COARSE_VOLUME:
         return True
     earlier = batch.previous
-    if earlier.f.shape[1:] != f.shape:
+    if not len(earlier) or earlier.f.shape[1:] != f.shape:
         return False
     is_near = (np.abs(earlier.x - point) <= reach).all(axis=1)
     return bool((is_near & (earlier.f == f).all(axis=1)).any())

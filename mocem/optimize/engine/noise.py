@@ -10,8 +10,18 @@ FINAL_CHECK_SHARE = 0.25  # of the budget, kept for evaluating the final front a
 
 
 def final_replications(replications: int) -> int:
-    """Return the fewest fresh evaluations that a point of the final front gets."""
+    """Return the fresh evaluations that a point of the final front gets, if the budget allows."""
     return max(10, 2 * replications)
+
+
+def most_finalists(evaluations: int, replications: int) -> int:
+    """Return how many points the final check can afford.
+
+    A front of two or three points is of little use, however well they are measured. So a small
+    budget is spread over up to ten points, of which each is evaluated at least three times.
+    """
+    with_fewest_each = evaluations // max(3, replications)
+    return max(evaluations // final_replications(replications), min(with_fewest_each, 10))
 
 
 def search_budget(budget: int, replications: int) -> int:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mocem.optimize.inputs.variables import fingerprints, is_among
 from mocem.points import Integers, Matrix, Points, Vector, empty_vector, nothing, row_sums
 
 # The stages. Only a noisy model has the second, in which its best points are evaluated afresh.
@@ -20,7 +21,8 @@ class Progress:
     evaluations: int = 0
     failed: int = 0
     warm_start: Matrix = nothing()  # the points of x0, until they are handed out
-    seen: Integers = empty_vector(np.int64)  # with integers: the points' fingerprints, sorted
+    # The sorted fingerprints of the known points, and with integers of all evaluated points.
+    seen: Integers = empty_vector(np.int64)
     least_violating: Points = Points()  # the one point so far that is nearest to feasible
     # Rows of: evaluations, failures, the elite's size, the least violation, each objective's best.
     history: Matrix = nothing()
@@ -34,6 +36,12 @@ class Progress:
     def best(self) -> Vector:
         """Return each objective's best feasible value so far, or no values before the first row."""
         return self.history[-1, HISTORY_COUNTS:] if len(self.history) else np.empty((0, 0))
+
+    def remember(self, x: Matrix) -> None:
+        """Add some points to those that are `seen`, and so are not to be evaluated again."""
+        marks = np.unique(fingerprints(x))
+        new_marks = marks[~is_among(marks, self.seen)]
+        self.seen = np.sort(np.append(self.seen, new_marks), kind="stable")
 
     def note(self, points: Points, elite_size: int, budget: int, objectives: int) -> None:
         """Update the least-violating point and the history with newly evaluated points."""

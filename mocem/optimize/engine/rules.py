@@ -22,6 +22,11 @@ class ProblemRules(Rules):
     stated: StatedEqualities | None
     rng: np.random.Generator
 
+    @property
+    def needs_initial_design(self) -> bool:
+        """Return True if there are equalities, which only a sample of the whole box reveals."""
+        return self.stated is not None
+
     def place(self, x: Matrix) -> Matrix:
         """Return the points moved to whole numbers, and onto the linear equalities."""
         if self.stated is None and not self.variables.integer.any():
@@ -35,8 +40,8 @@ class ProblemRules(Rules):
 
     def allows(self, x: Matrix) -> Mask:
         """Return for each point whether it is new, and is not forbidden by keep_feasible."""
-        if self.gate is None and not self.variables.integer.any():
-            return super().allows(x)  # only points with integers are remembered as seen
+        if self.gate is None and not len(self.progress.seen):
+            return super().allows(x)
         x = self.variables.from_box(x)
         is_new = ~is_among(fingerprints(x), self.progress.seen)
         return is_new if self.gate is None else is_new & keep_feasible.passes(self.gate, x)

@@ -6,6 +6,7 @@ from dataclasses import is_dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from mocem.optimize.engine import keep_feasible, noise
 from mocem.optimize.engine.batch import Batch
@@ -16,7 +17,7 @@ from mocem.optimize.inputs import arguments
 from mocem.optimize.inputs.constraints import StatedEqualities
 from mocem.optimize.inputs.known import Known
 from mocem.optimize.inputs.model_output import ModelOutput, with_failures_marked
-from mocem.optimize.inputs.variables import fingerprints, is_among
+from mocem.optimize.inputs.variables import Variables, fingerprints, is_among
 from mocem.points import Integers, Mask, Matrix, Points, join, own_generator
 
 MOST_BARRED_BATCHES = 20  # in a row, after which the run gives up on keep_feasible
@@ -75,6 +76,8 @@ class Search:
             "x0": checksum(warm_start),
             "known": known_checksum,
         }
+        if known is not None and len(known.x):
+            self.rng = _generator_after(known.x, options.variables, self.rng)
         self.form = replace(options.stated_form)
         self.progress = Progress(warm_start=warm_start)
         self.batch = Batch(replications=options.replications)
@@ -127,6 +130,7 @@ class Search:
             elif unasked_x is not None and not self.batch.is_pending.any():
                 points = Points(unasked_x, self.form.signed(f), violation)
                 points = noise.merge_copies(points) if self.options.is_noisy else points
+                self.progress.remember(points.x)  # so that none of them is evaluated again
                 self._tell_method(points, free=len(points))
             else:
                 raise ValueError("while some points are pending, only their rows can be told")
@@ -235,9 +239,7 @@ class Search:
         """Pass evaluated points on to the method. `free` of them cost no budget."""
         progress, variables = self.progress, self.options.variables
         if variables.integer.any():
-            marks = np.unique(fingerprints(points.x))
-            new_marks = marks[~is_among(marks, progress.seen)]
-            progress.seen = np.sort(np.append(progress.seen, new_marks), kind="stable")
+            progress.remember(points.x)
         in_box = Points(variables.to_box(points.x), points.f, points.violation)
         self.options.method.tell(self.method_state, in_box, free, self._rules())
         elite_size = len(self.method_state.elite)
@@ -266,13 +268,14 @@ class Search:
         progress, variables, state = self.progress, self.options.variables, self.method_state
         if len(progress.warm_start):
             x, progress.warm_start = progress.warm_start, np.empty((0, 0))
-            return x, self._passes_gate(x)
+            if len(x := x[~is_among(fingerprints(x), progress.seen)]):
+                return x, self._passes_gate(x)
         unseen = variables.possible_points - len(progress.seen)
         left = int(min(state.budget - state.evaluations, unseen))
         if left <= 0 or state.done or progress.stop_reason:
             return np.empty((0, len(variables.names))), None
         x = variables.from_box(self.options.method.ask(state, left, self.rng, self._rules()))
-        if variables.integer.any():
+        if variables.integer.any() or len(progress.seen):
             x = variables.avoid_repeats(x, progress.seen, self.rng)
         if self.gate is None:
             return x, None
@@ -290,13 +293,13 @@ class Search:
         """Return a noisy model's points to evaluate afresh, and how many times to evaluate each."""
         options, elite = self.options, self._from_box(self.method_state.elite)
         evaluations_left = options.budget - self.progress.evaluations
-        fewest_replications = noise.final_replications(options.replications)
         pool = [
             part[part.feasible] for part in (self.front(), elite, self.progress.least_violating)
         ]
-        most_points = min(evaluations_left // fewest_replications, options.settings.archive_size)
-        chosen = noise.finalists(join(*pool), most_points)
-        return chosen, min(evaluations_left // max(len(chosen), 1), 10 * fewest_replications)
+        most_points = noise.most_finalists(evaluations_left, options.replications)
+        chosen = noise.finalists(join(*pool), min(most_points, options.settings.archive_size))
+        most_replications = 10 * noise.final_replications(options.replications)
+        return chosen, min(evaluations_left // max(len(chosen), 1), most_replications)
 
     def _noisy_points_affordable(self, options: Options) -> int:
         """Return how many points the method can try in all, given what a final check has cost."""
@@ -319,6 +322,17 @@ class Search:
         if not len(points):
             return points
         return Points(self.options.variables.from_box(points.x), points.f, points.violation)
+
+
+def _generator_after(x: Matrix, variables: Variables, rng: Generator) -> Generator:
+    """Return a generator that depends on the known points as well as on the seed.
+
+    The seed alone would draw again the points that it drew before. Only three decimals of each
+    range count, so that it does not matter how the last digits were saved.
+    """
+    shares = (variables.to_box(x) - variables.box[:, 0]) / np.ptp(variables.box, axis=1)
+    from_the_points = checksum(shares.round(3) + 0.0) % 2**63
+    return np.random.default_rng([int(rng.integers(2**63)), from_the_points])
 
 
 def affordable(x0: Matrix, points_allowed: int) -> Matrix:

@@ -1,15 +1,18 @@
 """Turning what the user gives, and what the model returns, into checked plain arrays.
 
-    arguments     checks of single arguments, such as a budget or a flag
-    arrays        numbers from any container, matched by name where they have names
-    variables     bounds, names and integers; and the box that a method searches
-    constraints   scipy's constraints, and their violations
-    problem       a model with its variables and constraints; the only place that calls it
-    from_pymoo    a pymoo problem as a `Problem`
-    model_output  what one call of the model returned
-    output_form   the number, names and signs of a run's objectives and constraints
-    known         evaluations that were paid for earlier
-    log_columns   the names of a log's own columns, which `known` must recognise
+    arguments      checks of single arguments, such as a budget or a flag
+    arrays         numbers from any container, matched by name where they have names
+    variables      bounds, names and integers; and the box that a method searches
+    constraints    scipy's constraints, and their violations
+    problem        a model with its variables and constraints; the only place that calls it
+    from_pymoo     a pymoo problem as a `Problem`
+    model_output   what one call of the model returned
+    output_form    the number, names and signs of a run's objectives and constraints
+    known          evaluations that were paid for earlier, read with the next four
+    sheet_files    finding the table in a CSV file or a workbook
+    table          named columns of cells, from such a file or from a frame
+    sheet_numbers  numbers as people type them, such as 0,5 or 1 234
+    log_columns    the names of a log's own columns, and which of the others are objectives
 
 This room may import `mocem.points`, and nothing else of mocem.
 """

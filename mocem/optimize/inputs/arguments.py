@@ -2,6 +2,7 @@
 
 import inspect
 import warnings
+from collections import Counter
 from collections.abc import Collection
 from datetime import timedelta
 from numbers import Integral, Real
@@ -51,8 +52,10 @@ def seconds(name: str, value: Any) -> float:
     return float(value)
 
 
-def path(value: str | PathLike[str]) -> Path:
+def path(name: str, value: Any) -> Path:
     """Return an absolute path, which stays right if the model changes the working folder."""
+    if not isinstance(value, str | PathLike):
+        raise TypeError(f"{name} must be the path of a file, as a string or a Path, not {value!r}")
     return Path(value).expanduser().resolve()
 
 
@@ -85,7 +88,7 @@ def names(name: str, value: Any) -> list[str] | None:
     listed = list(value) if np.iterable(value) and not isinstance(value, str) else []
     if not listed or not all(isinstance(item, str) for item in listed):
         raise ValueError(f"{name} must be a list of strings, not {value!r}")
-    if repeated := sorted({item for item in listed if listed.count(item) > 1}):
+    if repeated := sorted(item for item, times in Counter(listed).items() if times > 1):
         raise ValueError(f"{name} must differ from each other; repeated: {repeated}")
     return [str(item) for item in listed]
 

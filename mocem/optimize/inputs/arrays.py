@@ -1,5 +1,7 @@
 """The one place where whatever a user gives becomes a plain array, matched by any names."""
 
+import unicodedata
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from typing import Any
@@ -63,14 +65,14 @@ def has_truth_values(value: Any) -> bool:
     """Return True if a container holds True or False anywhere."""
     if is_plain(value) or isinstance(value, str):
         return False
-    if parts := _parts(value, is_batch=False):
+    if parts := parts_of(value, is_batch=False):
         return any(has_truth_values(part) for _, part in parts)
     if isinstance(value, list | tuple):
         return any(map(has_truth_values, value))
     return isinstance(value, bool) or getattr(value, "dtype", None) == np.bool_
 
 
-def _parts(value: Any, is_batch: bool) -> list[tuple[Any, Any]]:
+def parts_of(value: Any, is_batch: bool) -> list[tuple[Any, Any]]:
     """Return a container's pairs (label, value or column), or no pairs if it has no labels."""
     if isinstance(value, Mapping):
         return list(value.items())
@@ -90,13 +92,14 @@ def _parts(value: Any, is_batch: bool) -> list[tuple[Any, Any]]:
 
 def labels_of(value: Any) -> Labels:
     """Return the keys, fields or column names of a container. Mere numbers are no labels."""
-    labels = tuple(label for label, _ in _parts(value, is_batch=False))
+    labels = tuple(label for label, _ in parts_of(value, is_batch=False))
     return labels if any(isinstance(label, str) for label in labels) else ()
 
 
 def normalised(label: Any) -> str:
     """Return a name in lower case, without extra spaces or the marks that a spreadsheet adds."""
-    return " ".join(str(label).strip().lstrip("\ufeff'").split()).casefold()
+    text = unicodedata.normalize("NFKC", str(label)).replace("\u200b", "")
+    return " ".join(text.strip().lstrip("\ufeff'").split()).casefold()
 
 
 def positions(name: str, labels: Sequence[Any], wanted: Sequence[str], by_order: bool) -> list[int]:
@@ -107,15 +110,15 @@ def positions(name: str, labels: Sequence[Any], wanted: Sequence[str], by_order:
     """
     if tuple(labels) == tuple(wanted):
         return list(range(len(wanted)))
+    exact, loose, wanted_exactly = defaultdict(list), defaultdict(list), set(wanted)
+    for place, label in enumerate(labels):
+        if label in wanted_exactly:
+            exact[label].append(place)
+        else:
+            loose[normalised(label)].append(place)
     found = []
     for each in wanted:
-        places = [place for place, label in enumerate(labels) if label == each]
-        if not places:
-            places = [
-                place
-                for place, label in enumerate(labels)
-                if normalised(label) == normalised(each) and label not in wanted
-            ]
+        places = exact[each] or loose[normalised(each)]
         if len(places) > 1:
             raise ValueError(f"{name} has {each!r} more than once, among {list(labels)}")
         found.append(places[0] if places else -1)
@@ -156,7 +159,7 @@ def read(
     if type(given) in (list, tuple) and any(map(labels_of, given)):  # rows that have names
         labels = tuple(wanted or next(filter(None, map(labels_of, given))))
         return numbers(name, [read(name, row, labels, False, by_order)[0] for row in given]), labels
-    parts = _parts(given, is_batch)
+    parts = parts_of(given, is_batch)
     if not (parts and labels_of(given)):
         return numbers(name, given), ()
     if wanted:
@@ -174,7 +177,7 @@ def entries_by_name(
     The option has an entry per variable or objective, such as bounds do; a frame has one per row.
     If there are no names yet, a dictionary's keys become the names.
     """
-    parts = list(given.iterrows()) if hasattr(given, "columns") else _parts(given, is_batch=False)
+    parts = list(given.iterrows()) if hasattr(given, "columns") else parts_of(given, is_batch=False)
     labels = [label for label, _ in parts]
     if not labels or not all(isinstance(label, str) for label in labels):
         return given, None if wanted is None else list(wanted)

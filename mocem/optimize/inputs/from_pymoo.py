@@ -1,6 +1,7 @@
 """A pymoo problem as it is: its variables, its constraints G <= 0 and its equalities H = 0."""
 
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,11 @@ def from_pymoo(problem: Any, **options: Any) -> Problem:
     fixed: dict[str, Any] = {"vectorized": takes_batches, "returns_constraints": constrained}
     ours = Problem(model, bounds, **(defaults | options | fixed))
     ours._constraints_take_batches = arguments.flag("vectorized", options.get("vectorized", False))
+    for column, variable in enumerate((variables or {}).values()):
+        if hasattr(variable, "options"):
+            # Only numbers can be mistaken for places.
+            listed = [each if isinstance(each, Real) else None for each in variable.options]
+            ours._choices[column] = listed
     return ours
 
 

@@ -1,18 +1,20 @@
-"""Evaluations that were paid for earlier: a result, or a frame such as pandas reads from a log."""
+"""Evaluations that were paid for earlier: a result, a frame, a CSV file or a workbook."""
 
 from collections.abc import Iterable
 from itertools import count, takewhile
+from os import PathLike
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mocem.optimize.inputs import arguments, arrays
+from mocem.optimize.inputs import arguments, arrays, log_columns, sheet_files
 from mocem.optimize.inputs.arrays import Labels
-from mocem.optimize.inputs.log_columns import OWN_COLUMNS, own_name
+from mocem.optimize.inputs.log_columns import own_name
 from mocem.optimize.inputs.model_output import ModelOutput, failure
 from mocem.optimize.inputs.problem import Problem
+from mocem.optimize.inputs.table import Table
 from mocem.optimize.inputs.variables import Variables
-from mocem.points import Mask, Matrix
+from mocem.points import Mask, Matrix, finite_rows
 
 
 class Known(NamedTuple):
@@ -25,28 +27,42 @@ class Known(NamedTuple):
 def read_known(
     given: Any, variables: Variables, objective_names: list[str] | None, problem: Problem | None
 ) -> Known:
-    """Return the user's `known` as arrays. Rows that do not belong are left out, with a warning.
+    """Return the user's `known` as arrays. One warning counts the rows that are left out, and why.
 
     If there is a problem, the violations of its constraints are filled in where they can be.
     """
     if hasattr(given, "columns") and not len(given):
         return Known(np.empty((0, len(variables.names))), failure(0))
-    if arrays.is_result(given):
+    left_out: dict[str, Mask] = {}  # the rows, by a reason that completes "3 rows ..."
+    if is_result := arrays.is_result(given):
         x, f, violation, labels = _read_result(given, variables, objective_names)
-    elif arrays.labels_of(given):
-        x, f, violation, labels = _read_frame(given, variables, objective_names)
     else:
-        raise TypeError(
-            "known must be a Result, or a frame with named columns such as pandas.read_csv gives, "
-            f"not {type(given).__name__}"
-        )
-    f = f.reshape(len(x), len(labels) or 1)
-    violation = violation.reshape(len(x), -1 if violation.size else 0)
-    x, is_kept = _within_the_problem(x, variables)
-    x, f, violation = x[is_kept], f[is_kept], violation[is_kept]
+        table = _table_of(given, variables)
+        names = objective_names or _objective_names(table, variables, problem is not None)
+        x, f, violation = _read_table(table, variables, names, left_out)
+        labels = tuple(names)
+    inside, is_kept = _within_the_problem(x, variables)
+    left_out["outside the bounds, or not whole where they must be"] = ~is_kept & finite_rows(x)
+    x, f, violation = inside[is_kept], f[is_kept], violation[is_kept]
     if problem is not None and len(x) and labels:
-        violation = _violations(problem, x, f, violation, arrays.is_result(given))
+        violation = _violations(problem, x, f, violation, is_result)
+        problem.warn_of_choices("known", x, unless=is_result or log_columns.is_a_log(table))
+    if not is_result:
+        _check_violations(table, np.flatnonzero(is_kept), f, violation)
+        _warn_of_rounding(x, f, variables, labels)
+    _warn_of_rows(left_out)
     return Known(x, ModelOutput(f, violation, labels, labels_are_names=True))
+
+
+def _table_of(given: Any, variables: Variables) -> Table:
+    if isinstance(given, str | PathLike):
+        return sheet_files.read_table(arguments.path("known", given), variables.names)
+    if arrays.labels_of(given):
+        return Table.of_frame(given)
+    raise TypeError(
+        "known must be a Result, a frame with named columns, or the path of a CSV file or a "
+        f"workbook, not {type(given).__name__}"
+    )
 
 
 def _read_result(
@@ -57,69 +73,73 @@ def _read_result(
     columns = dict(zip(result.objective_names, result.f.T, strict=True))
     f, labels = arrays.read("known", columns, objective_names)
     constraints = 0 if result.least_violation is None else len(result.least_violation)
-    return x, f, np.zeros((len(x), constraints)), labels
+    return x, f.reshape(len(x), len(labels)), np.zeros((len(x), constraints)), labels
 
 
-def _read_frame(
-    frame: Any, variables: Variables, objective_names: list[str] | None
-) -> tuple[Matrix, Matrix, Matrix, Labels]:
-    """Return a frame's x, f, violations and objective labels, from the columns of those names."""
-    columns = arrays.labels_of(frame)
-    x = variables.read_points("known", frame, by_order=False)
-    names = objective_names or _objective_names(columns, variables)
-    f, violation, labels = failure(len(x)).f, np.empty((len(x), 0)), tuple[str, ...]()
-    if names:
-        f, labels = arrays.read("known", frame, names, by_order=False)
-    users_names = [*variables.names, *names]
-    violation_names = (own_name(f"violation {i}", users_names) for i in count())
-    if violation_columns := _while_present(violation_names, columns):
-        violation = arrays.read("known", frame, violation_columns)[0]
-    return x, f, violation, labels
+def _read_table(
+    table: Table, variables: Variables, objective_names: list[str], left_out: dict[str, Mask]
+) -> tuple[Matrix, Matrix, Matrix]:
+    """Return a table's x, f and violations, and note in `left_out` the rows that give nothing.
+
+    A row that is no evaluation has NaN as its x. One that has failed has NaN among its f.
+    """
+    users_names = [*variables.names, *objective_names]
+    violation_names = _while_present(
+        table, (own_name(f"violation {i}", users_names) for i in count())
+    )
+    is_text = table.rows_of_text(users_names)
+    values = table.numbers([*users_names, *violation_names], skipped=is_text)
+    x, f, violation = np.hsplit(values, [len(variables.names), len(users_names)])
+    has_no_point = np.asarray(np.isnan(x).all(axis=1))
+    for row, column in np.argwhere(~np.isfinite(x) & ~has_no_point[:, None])[:1]:
+        raise ValueError(f"{table.row_name(row)} has no value for {variables.names[column]}")
+    is_marked = np.zeros(len(table), dtype=bool)
+    if table.has(failed := own_name("failed", users_names)):
+        is_marked = table.flags(failed, skipped=has_no_point)
+    if not objective_names:  # a log in which every evaluation failed has none
+        if (~is_marked & ~has_no_point).any():
+            raise ValueError(f"{table.source} shows no objectives: set objective_names")
+        f = failure(len(x)).f
+
+    left_out["text or a summary"] = is_text
+    left_out["with no values for the variables"] = has_no_point & ~np.isnan(f).all(axis=1)
+    left_out["marked as failed"] = is_marked & finite_rows(f)
+    lacks_value = ~np.isfinite(f) & (~is_marked & ~has_no_point)[:, None]
+    lacking = ", ".join(np.compress(lacks_value.any(axis=0), objective_names or [""]))
+    left_out[f"with no value for {lacking}, which count as failed"] = np.asarray(
+        lacks_value.any(axis=1)
+    )
+    f[is_marked & finite_rows(f)] = np.nan
+    return x, f, violation
 
 
-def _while_present(names: Iterable[str], columns: Labels) -> list[str]:
+def _while_present(table: Table, names: Iterable[str]) -> list[str]:
     """Return the first of some endless names, for as long as they are among the columns."""
-    present = set(map(arrays.normalised, columns))
-    return list(takewhile(lambda name: name in present, names))
+    return list(takewhile(table.has, names))
 
 
-def _objective_names(columns: Labels, variables: Variables) -> list[str]:
+def _objective_names(table: Table, variables: Variables, has_model: bool) -> list[str]:
     """Return the objectives' columns when the user has not named them.
 
-    In a log they follow the variables, and there are none if every evaluation failed. In any other
-    frame they must be f0, f1 and so on.
+    Outside a log they must be f0, f1 and so on.
     """
-    if "log version" in map(arrays.normalised, columns):
-        last_variable = max(arrays.positions("known", columns, variables.names, by_order=False))
-        ours = {*OWN_COLUMNS, "violation 0"}
-        rest = columns[last_variable + 1 :]
-        objectives = takewhile(lambda column: arrays.normalised(column) not in ours, rest)
-        return [column.removeprefix("'") for column in objectives]
-    if usual := _while_present((f"f{i}" for i in count()), columns):
+    if log_columns.is_a_log(table):
+        return log_columns.objective_names(table, variables.names, has_model)
+    if usual := _while_present(table, (f"f{i}" for i in count())):
         return usual
     raise ValueError(
-        f"known has no column 'f0': it has {list(columns)}. Set objective_names to say which of "
-        "them are the objectives"
+        f"{table.source} has no column 'f0': it has {list(table.labels)}. Set objective_names to "
+        "say which of them are the objectives"
     )
 
 
 def _within_the_problem(x: Matrix, variables: Variables) -> tuple[Matrix, Mask]:
     """Return the points moved into the bounds, and which of them were near enough to be kept."""
-    is_empty_row = np.asarray(np.isnan(x).all(axis=1))
-    gaps = np.argwhere(np.isnan(x) & ~is_empty_row[:, None])
-    if len(gaps):
-        row, column = gaps[0]
-        raise ValueError(f"row {row} of known has no value for {variables.names[column]}")
     # A value may have been rounded past its bound, but must not be moved far from its objectives.
     inside = variables.from_box(variables.to_box(x))
     ranges = variables.high - variables.low
     most_movement = np.where(variables.integer, 0, np.where(ranges > 0, 1e-4 * ranges, np.inf))
     is_kept = (variables.within_bounds(x) & (np.abs(x - inside) <= most_movement)).all(axis=1)
-    if left_out := np.count_nonzero(~is_empty_row & ~is_kept):
-        arguments.warn(
-            f"{left_out} rows of known are left out: they are outside the bounds, or not whole "
-            "where they must be"
-        )
     return inside, np.asarray(is_kept)
 
 
@@ -127,7 +147,7 @@ def _violations(problem: Problem, x: Matrix, f: Matrix, given: Matrix, is_result
     """Return the violations of known points: first the model's own, then those of `constraints`.
 
     The model's own must be given. The others are computed anew, unless they are given too and may
-    be costly.
+    be costly. Then only the rows with a blank among them are.
     """
     separate = sum(each.values.shape[1] for each in problem.separate_violations(x[:1], f[:1]))
     own = given.shape[1] - separate if problem.returns_constraints else 0
@@ -137,7 +157,51 @@ def _violations(problem: Problem, x: Matrix, f: Matrix, given: Matrix, is_result
             "constraints, so known needs a column for each, with a value above 0 where it is broken"
         )
     are_all_given = given.shape[1] == own + separate and not is_result
-    if are_all_given and not problem.has_cheap_constraints:
-        return given
-    computed = [each.values for each in problem.separate_violations(x, f)]
-    return np.hstack([given[:, :own], *computed])
+    if not are_all_given or problem.has_cheap_constraints:
+        computed = [each.values for each in problem.separate_violations(x, f)]
+        return np.hstack([given[:, :own], *computed])
+    filled, rows = given.copy(), finite_rows(f) & np.isnan(given[:, own:]).any(axis=1)
+    if rows.any():
+        computed = [each.values for each in problem.separate_violations(x[rows], f[rows])]
+        filled[rows, own:] = np.hstack(computed)
+    return filled
+
+
+def _check_violations(table: Table, rows: Any, f: Matrix, violation: Matrix) -> None:
+    """Raise a ValueError if a row that has objectives leaves open whether it is feasible."""
+    for row, column in np.argwhere(np.isnan(violation) & finite_rows(f)[:, None])[:1]:
+        raise ValueError(
+            f"{table.row_name(rows[row])} has no value for 'violation {column}': write 0 where "
+            "that constraint is met, or mark the row as failed"
+        )
+
+
+def _warn_of_rounding(x: Matrix, f: Matrix, variables: Variables, labels: Labels) -> None:
+    """Warn of columns that look as if a spreadsheet had saved them with too few decimals."""
+    x, f = x[finite_rows(f)], f[finite_rows(f)]
+    if len(f) < 3:
+        return
+    # A variable may be held at 0 on purpose, but hardly so if its whole range is below 1.
+    is_small = (variables.low < variables.high) & (np.abs(variables.bounds).max(axis=1) < 0.5)
+    suspects = np.compress(is_small & ~x.any(axis=0), variables.names).tolist()
+    for name, column in zip(labels, f.T, strict=True):
+        levels = np.unique(column)
+        has_one_digit = len(f) >= 10 and len(levels) <= 3 and (levels % 1 != 0).any()
+        if has_one_digit or not levels.any():
+            suspects.append(name)
+    if suspects:
+        arguments.warn(
+            f"known has the same few values, or only 0, for {', '.join(suspects)}. If the sheet "
+            "was saved with its numbers rounded, save it with more decimals"
+        )
+
+
+def _warn_of_rows(left_out: dict[str, Mask]) -> None:
+    """Issue one warning for all the rows that are left out. Each counts under its first reason."""
+    reasons, counted = [], np.asarray(False)
+    for reason, rows in left_out.items():
+        if number := np.count_nonzero(rows & ~counted):
+            reasons.append(f"{number} {reason}")
+        counted = counted | rows
+    if reasons:
+        arguments.warn(f"{np.sum(counted)} rows of known are left out: {'; '.join(reasons)}")

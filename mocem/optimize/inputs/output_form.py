@@ -93,6 +93,11 @@ class OutputForm:
                 f"there are {output.violation.shape[1]} constraints"
             )
         models, knowns = list(output.objective_labels), list(self.objective_labels)
+        if output.has_objectives and 0 < self.objectives != output.f.shape[1]:
+            raise ValueError(
+                f"known seems to have the objectives {knowns}, but the model gives "
+                f"{models or output.f.shape[1]}: set objective_names to say which columns they are"
+            )
         flags_go_by_order = not (self.stated_names or self.maximize_labels)
         flags_differ = len(np.unique(self.maximize)) > 1
         if flags_go_by_order and flags_differ and models and models != knowns:

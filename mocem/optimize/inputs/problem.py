@@ -69,6 +69,7 @@ class Problem:
         ]
         self._constraints_take_batches = self.vectorized  # a pymoo problem has a way of its own
         self._seed_passing = _seed_passing(fun, len(self.args))
+        self._choices: dict[int, list[Any]] = {}  # the options of pymoo's choices, by variable
 
     @property
     def constrained(self) -> bool:
@@ -79,6 +80,11 @@ class Problem:
     def needs_seed(self) -> bool:
         """Return True if the model cannot be called without a seed."""
         return self._seed_passing in ("second", "last")
+
+    @property
+    def takes_seed(self) -> bool:
+        """Return True if the model has a parameter for a seed, even an optional one."""
+        return self._seed_passing != "none"
 
     @property
     def has_cheap_constraints(self) -> bool:
@@ -93,6 +99,18 @@ class Problem:
     def description(self) -> tuple[Variables, OutputForm]:
         """Return the variables, and a copy of what is stated about the objectives."""
         return self._variables, replace(self._form)
+
+    def warn_of_choices(self, name: str, x: Matrix, unless: bool) -> None:
+        """Warn if a number in the user's points could be a choice's place or one of its options."""
+        for column, options in () if unless else self._choices.items():
+            for place in sorted(set(x[:, column].astype(int).tolist())):
+                if place in options and options[place] != place:
+                    arguments.warn(
+                        f"{name} has {place} for the choice {self.variable_names[column]}. That is "
+                        f"taken as a place in its list, and so as the option {options[place]!r}. "
+                        f"If you mean the option {place}, write {options.index(place)}"
+                    )
+                    break
 
     def evaluate(self, x: Any, seeds: Integers | None = None) -> tuple[Matrix, Matrix]:
         """Return objectives (N, K) in the user's signs, and violations (N, constraints)."""

@@ -1,11 +1,13 @@
 """The variables of a problem: their bounds, their names, and which of them are whole numbers."""
 
 import math
+from collections.abc import Sized
 from typing import Any
 
 import numpy as np
 
 from mocem.optimize.inputs import arguments, arrays
+from mocem.optimize.inputs.arguments import MAX_VARIABLES
 from mocem.points import Integers, Mask, Matrix, uniform_sample
 
 PAIRS = "bounds must hold one (low, high) pair per variable; for (lower, upper) use scipy's Bounds"
@@ -18,9 +20,12 @@ class Variables:
     """
 
     def __init__(self, bounds: Any, integrality: Any = None, names: Any = None) -> None:
+        if isinstance(bounds, Sized) and np.iterable(bounds) and len(bounds):
+            # Far too many are refused before they are read, which would take long.
+            arguments.whole_number("the number of variables", len(bounds), 1, MAX_VARIABLES)
         self.bounds, names = _read_bounds(bounds, arguments.names("variable_names", names))
         count = arguments.whole_number(
-            "the number of variables", len(self.bounds), 1, arguments.MAX_VARIABLES
+            "the number of variables", len(self.bounds), 1, MAX_VARIABLES
         )
         self.names = names or [f"x{i}" for i in range(count)]
         integrality = arrays.entries_by_name("integrality", integrality, self.names)[0]
@@ -151,6 +156,7 @@ def _read_bounds(bounds: Any, names: list[str] | None) -> tuple[Matrix, list[str
         if hasattr(bounds, "lb"):
             bounds = bounds[["lb", "ub"]]
         bounds, names = arrays.entries_by_name("bounds", bounds, names)
+        _refuse_lists_of_values(bounds)
         pairs = arrays.numbers("bounds", bounds)
     if pairs.ndim != 2 or pairs.shape[1] != 2:
         raise ValueError(f"{PAIRS}; got shape {pairs.shape}")
@@ -162,6 +168,16 @@ def _read_bounds(bounds: Any, names: list[str] | None) -> tuple[Matrix, list[str
         if is_suspect and (pairs[0] < pairs[1]).all():
             arguments.warn(f"{PAIRS}. As given, they fix a variable")
     return pairs, names
+
+
+def _refuse_lists_of_values(bounds: Any) -> None:
+    """Raise a ValueError if one variable has a list of its values in the place of a pair."""
+    for entry in bounds if isinstance(bounds, list | tuple) else ():
+        if isinstance(entry, list | tuple | range) and len(entry) > 2:
+            raise ValueError(
+                f"{PAIRS}; got {entry!r:.80}. To choose among listed values, search for the place "
+                f"in the list: the bounds (0, {len(entry) - 1}), with integrality"
+            )
 
 
 def fingerprints(x: Matrix) -> Integers:

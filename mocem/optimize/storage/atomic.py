@@ -1,11 +1,13 @@
 """Writing a file whole or not at all, so that a kill or a full disk never leaves half of one."""
 
 import secrets
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 DRAFTS = ".*.mocem-draft"  # the pattern of what a kill can leave beside a file
+RETRY_SECONDS = 10.0  # for which a file that is in use is tried again
 
 
 @contextmanager
@@ -16,7 +18,7 @@ def atomic_write(path: Path) -> Iterator[Path]:
     draft = path.with_name(DRAFTS.replace("*", secrets.token_hex(6)))
     try:
         yield draft
-        draft.replace(path)
+        _replace(path, draft)
     except OSError as error:
         if error.errno is None:
             raise
@@ -24,6 +26,19 @@ def atomic_write(path: Path) -> Iterator[Path]:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _replace(path: Path, draft: Path) -> None:
+    """Put the draft in the file's place. Windows refuses that while a reader has the file open."""
+    deadline = time.monotonic() + RETRY_SECONDS
+    while True:
+        try:
+            draft.replace(path)
+            return
+        except PermissionError:
+            if time.monotonic() >= deadline:
+                raise
+            time.sleep(0.05)
 
 
 def write_text(path: Path, text: str) -> None:

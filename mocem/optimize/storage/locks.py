@@ -1,14 +1,13 @@
 """One run at a time on a checkpoint or a log."""
 
 import gc
-import hashlib
 import os
-import tempfile
 import weakref
+from contextlib import suppress
 from pathlib import Path
 from typing import Protocol
 
-from filelock import BaseFileLock, FileLock, Timeout
+from filelock import FileLock, Timeout
 
 
 class Holder(Protocol):
@@ -23,28 +22,52 @@ class Holder(Protocol):
 _HOLDERS: "weakref.WeakValueDictionary[Path, Holder]" = weakref.WeakValueDictionary()
 
 
-def claim(path: Path, new_holder: Holder) -> BaseFileLock:
+class Lock:
+    """A lock on a path, which lasts until it is released or dropped, or its process ends.
+
+    It is a hidden file beside the path, because that is the one place that all jobs agree on.
+    """
+
+    def __init__(self, path: Path) -> None:
+        lock = FileLock(path.with_name(f".{path.name}.mocem-lock"), thread_local=False)
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            raise
+        except OSError as error:  # such as a folder that cannot be written: name the user's file
+            raise OSError(error.errno, error.strerror, str(path)) from None
+        self.release = weakref.finalize(self, _remove, lock, os.getpid())
+
+
+def _remove(lock: FileLock, owner: int) -> None:
+    if os.getpid() != owner:  # a forked child must leave its parent's lock alone
+        return
+    # The file goes while it is still locked, and filelock sees to it that nobody locks a file that
+    # has gone. Windows refuses this, but there filelock removes the file itself.
+    with suppress(OSError):
+        os.unlink(lock.lock_file)
+    lock.release()
+
+
+def claim(path: Path, new_holder: Holder) -> Lock:
     """Return a lock on a path, or raise a ValueError if another run holds it.
 
-    The lock lasts until it is released or dropped, or its process ends in any way. A holder in this
-    process that is resting gives way, so that a program may resume by making its optimiser anew.
+    A holder in this process that is resting gives way, so that a program may resume by making its
+    optimiser anew.
     """
     if (holder := _HOLDERS.get(path)) is not None and holder.is_resting:
         holder.give_way()
     del holder  # so that the garbage collector can free it below
-    # The lock's file is left behind, so it goes in the temporary folder and not beside the user's.
-    name = hashlib.sha256(os.fsencode(path) + os.fsencode(os.path.expanduser("~"))).hexdigest()[:24]
-    lock = FileLock(Path(tempfile.gettempdir(), f"mocem-{name}.lock"), thread_local=False)
-    for is_last in False, True:
+    try:
+        lock = Lock(path)
+    except Timeout:
+        gc.collect()  # the other may be one that nothing refers to any more
         try:
-            lock.acquire(timeout=0)
-            break
+            lock = Lock(path)
         except Timeout:
-            if is_last:
-                raise ValueError(
-                    f"{path} is in use by another optimiser. Let that one finish, or `del` it, or "
-                    "choose another path; Optimizer.load reads a checkpoint at any time"
-                ) from None
-            gc.collect()  # the other may be one that nothing refers to any more
+            raise ValueError(
+                f"{path} is in use by another optimiser. Let that one finish, or `del` it, or "
+                "choose another path; Optimizer.load reads a checkpoint at any time"
+            ) from None
     _HOLDERS[path] = new_holder
     return lock

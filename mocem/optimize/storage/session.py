@@ -15,7 +15,7 @@ from mocem.optimize.storage.log import Log, LogPosition
 from mocem.optimize.storage.timing import uninterrupted
 
 if TYPE_CHECKING:
-    from filelock import BaseFileLock
+    from mocem.optimize.storage.locks import Lock
 
 
 class LastSeen(NamedTuple):
@@ -34,7 +34,7 @@ class Session:
         self.log_position = LogPosition()
         self.is_resting = self.has_given_way = False  # see `locks.claim`
         self._saved_evaluations = -1
-        self._locks: list[BaseFileLock] = []
+        self._locks: list[Lock] = []
         self._last_seen: dict[Path, LastSeen] = {}
 
     @property
@@ -67,6 +67,7 @@ class Session:
             has_resumed = True
         if self.log_path is not None:
             self.log = Log(self.log_path, self.search, self.log_position)
+            self.log.take_in_rows_left_waiting()
             if not self.log.is_empty():
                 self._catch_up(self.log, has_resumed)
             self.log.open()
@@ -109,7 +110,9 @@ class Session:
         self.close()
 
     def close(self) -> None:
-        """Release the locks on the files."""
+        """Write any rows that still wait for the log, if it allows that, and release the locks."""
+        if self.log is not None and self._locks:
+            self.log.catch_up()
         while self._locks:
             self._locks.pop().release()
 
@@ -129,7 +132,7 @@ class Session:
         except (ValueError, csv.Error) as error:
             raise ValueError(
                 f"{log.path} exists and is not this run's log ({error}); it was left as it is. "
-                "Choose another path. To build on it, pass known=pandas.read_csv(path)"
+                "Choose another path. To build on it, pass its path as known"
             ) from None
 
     def _check_may_replace(self, path: Path) -> None:
@@ -144,7 +147,7 @@ class Session:
                 "would be lost. This one still has its own: save it to another path"
             )
 
-    def _claim(self, path: Path) -> "BaseFileLock":
+    def _claim(self, path: Path) -> "Lock":
         from mocem.optimize.storage import locks  # slow to import
 
         return locks.claim(path, self)

@@ -10,6 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
+from mocem.optimize.inputs import arguments
 from mocem.optimize.inputs.model_output import concatenate
 from mocem.optimize.inputs.problem import Problem
 from mocem.optimize.storage.session import Session
@@ -17,6 +18,7 @@ from mocem.optimize.storage.timing import SavingPace
 from mocem.optimize.workers.tasks import Answer, Task, perform, split
 
 SLOW_CALL = 0.05  # seconds; the answer of a call that takes this long is saved at once
+LEAST_GRACE = 1.0  # seconds that the other workers get after one has failed
 POLL_INTERVAL = 0.1  # seconds between looks at workers that are silent
 
 
@@ -25,10 +27,16 @@ class Pool(Protocol):
 
     size: int
     chunk_seconds: float  # quick tasks go out in chunks that take about this long
+    answers_singly: bool  # if False, a chunk's answers come only when all of it has ended
+    warnings: list[str]  # for the user; the list only grows
 
     @property
     def is_busy(self) -> bool:
         """Return True while any task is out."""
+
+    @property
+    def must_be_waited_for(self) -> bool:
+        """Return True while a call is under way that `close` could not end."""
 
     def feed(self, tasks: deque[Task], chunk: int) -> None:
         """Take up to `chunk` tasks off the queue for each free worker."""
@@ -90,12 +98,20 @@ class Evaluator:
         self.untold: deque[Answer] = deque()  # quick answers wait here, and are told together
         self.pace, self.last_saved = SavingPace(), time.monotonic()
         self.recent_seconds, self.longest_seconds = np.inf, 0.0  # of a call on a worker
+        self.warnings_issued = 0  # of the pool's
 
     def evaluate_batch(self, deadline: float) -> None:
         """Evaluate the pending points, or as many as there is time for, and tell the search."""
         tasks = deque(split(self.search.ask(), self.problem.vectorized, self.calls_per_batch))
         if self.pool is not None:
-            self._evaluate_on_workers(self.pool, tasks, deadline)
+            try:
+                self._evaluate_on_workers(self.pool, tasks, deadline)
+            except BaseException:
+                if self.session.has_files:  # otherwise there is nowhere to keep the answers
+                    self._wait_for_calls_in_hand(self.pool)
+                raise
+            if errors := self._wait_for_calls_in_hand(self.pool):
+                raise errors[0]
         else:
             while tasks and time.monotonic() < deadline:
                 self.untold.append(answer := perform(self.problem, tasks.popleft()))
@@ -111,25 +127,45 @@ class Evaluator:
 
     def _evaluate_on_workers(self, pool: Pool, tasks: deque[Task], deadline: float) -> None:
         errors: list[BaseException] = []
+        has_files = self.session.has_files
         while (tasks or pool.is_busy) and time.monotonic() < deadline:
             with self.session.guard():
                 collected = pool.collect(tasks)
                 if new_errors := self._keep(collected):
                     errors += new_errors
                     # Work in hand gets a while to finish, if there is a file to keep it in.
-                    grace = max(1.0, 2 * self.longest_seconds) if self.session.has_files else 0.0
+                    grace = max(LEAST_GRACE, 2 * self.longest_seconds) if has_files else 0.0
                     deadline = min(deadline, time.monotonic() + grace)
                 if errors:
                     tasks.clear()
-                # Chunks are small enough that every worker gets at least two more.
-                by_time = pool.chunk_seconds / max(self.recent_seconds, 1e-6)
-                pool.feed(tasks, chunk=max(1, int(min(by_time, len(tasks) / pool.size / 2))))
+                pool.feed(tasks, self._chunk_size(pool, len(tasks)))
                 times = [each.seconds for each in collected if isinstance(each, Answer)]
                 self._tell_and_save_if_due(max(times, default=0.0))
+            for message in pool.warnings[self.warnings_issued :]:
+                self.warnings_issued += 1
+                arguments.warn(message)
             if tasks or pool.is_busy:
                 pool.wait(min(POLL_INTERVAL, deadline - time.monotonic()))
         if errors:
             raise errors[0]
+
+    def _chunk_size(self, pool: Pool, waiting: int) -> int:
+        """Return how many of the waiting tasks a free worker should get."""
+        if self.session.has_files and not pool.answers_singly:
+            return 1  # a finished answer must not wait, unsaved, behind a slow call
+        # Chunks are small enough that every worker gets at least two more.
+        by_time = pool.chunk_seconds / max(self.recent_seconds, 1e-6)
+        return max(1, int(min(by_time, waiting / pool.size / 2)))
+
+    def _wait_for_calls_in_hand(self, pool: Pool) -> list[BaseException]:
+        """Keep the answers of the calls that cannot be ended, and return their exceptions."""
+        errors = []
+        while pool.must_be_waited_for:
+            with self.session.guard():
+                errors += self._keep(pool.collect(deque()))
+                self._tell_and_save()
+            pool.wait(POLL_INTERVAL)
+        return errors
 
     def _keep(self, collected: list[Answer | BaseException]) -> list[BaseException]:
         """Keep the workers' answers to be told, note their times, and return the exceptions."""

@@ -1,24 +1,19 @@
-"""Workers that are processes of their own, so that one can die or be ended without the others.
+"""Workers that are processes of our own, so that one can die or be ended without the others.
 
-Each has a pipe. Down it go: a tuple with the working folder, the search path and the pickled
-problem; a list of tasks; GIVE_BACK; or an empty list, which ends the worker. Up it come: None, once
-the problem is loaded; (output, seconds) for each task; GIVE_BACK; or (exception, traceback).
+This is the parent's side. `serving.py` has the worker's, and the messages between the two.
 """
 
+import inspect
 import math
 import os
-import pickle
 import signal
 import sys
-import threading
 import time
-import traceback
 from collections import deque
 from contextlib import suppress
-from multiprocessing.connection import Connection, wait
+from multiprocessing.connection import wait
 from multiprocessing.util import Finalize
 
-import cloudpickle
 from joblib import cpu_count
 from joblib.externals.loky.backend import get_context
 from joblib.externals.loky.backend.utils import kill_process_tree
@@ -26,57 +21,18 @@ from joblib.externals.loky.process_executor import TerminatedWorkerError
 
 from mocem.optimize.inputs.model_output import failure
 from mocem.optimize.inputs.problem import Problem
-from mocem.optimize.workers.tasks import Answer, Task, perform
+from mocem.optimize.workers import serving
+from mocem.optimize.workers.serving import GIVE_BACK
+from mocem.optimize.workers.shipping import Shipment
+from mocem.optimize.workers.tasks import Answer, Task
 
-GIVE_BACK = "the tasks not yet begun"  # asks a worker to drop those, and is its reply
-STUCK_SECONDS = 0.1  # seconds on one task, after which those behind it go to other workers
-# An idle worker is used again for this many seconds. It ends itself only after twice as long, so
-# that it is not taken up just as it ends.
-RESTING_SECONDS = 150
+STUCK_SECONDS = 0.1  # on one task, after which those behind it go to other workers
+TIDYING_SECONDS = 1.0  # for a free worker to end by itself, before it is killed
+# Between calls of `minimize`, an idle worker is used again for this many seconds. It ends itself
+# only after twice as long, so that it is not taken up just as it ends.
+RESTING_SECONDS = 150.0
+MOST_PIPES = 60  # in one wait; Windows allows hardly more
 THREAD_LIMITS = [f"{name}_NUM_THREADS" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")]
-
-
-def _serve(pipe: Connection, parent: int) -> None:
-    """Run in a worker, and answer each task as it ends, so that a crash loses only one."""
-    if hasattr(os, "setsid"):
-        # In a session of its own, the worker can be ended together with all that the model has
-        # started, and a Ctrl-C reaches only the parent.
-        os.setsid()
-        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-    try:
-        tasks: deque[Task] = deque()
-        problem: Problem | None = None
-        while tasks or pipe.poll(2 * RESTING_SECONDS):
-            if tasks and problem is not None and not pipe.poll():
-                answer = perform(problem, tasks.popleft())
-                pipe.send((answer.output, answer.seconds))
-            elif (message := pipe.recv()) == GIVE_BACK:
-                tasks.clear()
-                pipe.send(GIVE_BACK)
-            elif isinstance(message, tuple):  # a call of minimize begins
-                folder, sys.path[:], packed = message
-                os.chdir(folder)
-                problem = pickle.loads(packed)
-                pipe.send(None)  # ready: starting up does not count against a timeout
-            elif message:
-                tasks.extend(message)
-            else:
-                return
-    except BaseException as error:
-        text = traceback.format_exc()
-        try:
-            pickle.loads(packed := cloudpickle.dumps((error, text)))
-        except Exception:  # some exceptions do not survive the trip
-            packed = pickle.dumps((RuntimeError(f"the model raised {error!r}"), text))
-        with suppress(OSError):
-            pipe.send_bytes(packed)
-
-
-def _end_with(parent: int) -> None:
-    """Wait until the parent process has gone, and then kill this worker and all it has started."""
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    os.killpg(0, signal.SIGKILL)
 
 
 class Worker:
@@ -85,36 +41,67 @@ class Worker:
     def __init__(self, environment: dict[str, str]) -> None:
         context = get_context("loky")
         self.pipe, theirs = context.Pipe()
-        self.process = context.Process(target=_serve, args=(theirs, os.getpid()), env=environment)
+        their_lifeline, self.lifeline = context.Pipe(duplex=False)
+        ends = theirs, their_lifeline
+        self.process = context.Process(target=serving.serve, args=ends, env=environment)
         self.process.start()
-        theirs.close()
+        for end in ends:
+            end.close()
         self.tasks: deque[Task] = deque()
         self.has_model = self.is_ready = self.is_giving_back = False
         self.since = 0.0  # when its present task began, or when it went to rest
         self.origin = os.getpid(), environment
+        self.imports: dict[str, object] = {}  # the parent's, when this worker went to rest
         self.end = Finalize(None, self._end, exitpriority=10)  # at the latest when Python exits
 
     def _end(self) -> None:
         """End the process, and all that it has started."""
         if self.is_ready and not self.tasks:  # let it tidy up
             with suppress(OSError):
-                self.pipe.send([])
-            self.process.join(1)
+                self.pipe.send(serving.END)
+            self.process.join(TIDYING_SECONDS)
         if self.process.is_alive():
             kill_process_tree(self.process)
         with suppress(AttributeError, OSError):
             os.killpg(self.process.pid, signal.SIGKILL)
+        self.lifeline.close()
+
+    def rest(self) -> None:
+        """Keep the worker for a later call: a new one takes time to start."""
+        self.since, self.imports = time.monotonic(), _imports()
+        with suppress(OSError):
+            self.pipe.send(serving.Rest(2 * RESTING_SECONDS))
+        _RESTING.append(self)
+
+    def is_fit(self, environment: dict[str, str]) -> bool:
+        """Return True if this resting worker is alive, and as good as a new one."""
+        is_fresh = time.monotonic() - self.since < RESTING_SECONDS
+        if not is_fresh or self.origin != (os.getpid(), environment):
+            return False
+        now = _imports()
+        if any(now.get(name) is not spec for name, spec in self.imports.items()):
+            return False  # a module has been reloaded, and the worker still has the old one
+        try:
+            return not self.pipe.poll()
+        except OSError:  # on Windows, a closed pipe raises
+            return False
 
 
 _RESTING: list[Worker] = []
 
 
+def _imports() -> dict[str, object]:
+    """Return the spec of each loaded module. Reloading a module gives it a new one."""
+    # Plain access to an attribute would make a lazy module load itself.
+    modules = list(sys.modules.items())
+    return {name: inspect.getattr_static(module, "__spec__", None) for name, module in modules}
+
+
 def _resting_or_new_worker(environment: dict[str, str]) -> Worker:
-    """Return a worker that an earlier call left, if one is fit: a new one takes time to start."""
-    with suppress(IndexError):
+    """Return a worker that an earlier call left, if one is fit, and else a new one."""
+    with suppress(IndexError):  # there is none left, or another thread has taken the last
         while worker := _RESTING.pop():
-            is_fresh = time.monotonic() - worker.since < RESTING_SECONDS
-            if is_fresh and worker.origin == (os.getpid(), environment) and not worker.pipe.poll():
+            if worker.is_fit(environment):
                 worker.has_model = worker.is_ready = False
                 return worker
             worker.end()
@@ -125,15 +112,13 @@ class Processes:
     """An `evaluator.Pool` of our own processes. A worker that passes the timeout is ended."""
 
     chunk_seconds = 0.05
+    answers_singly = True
+    must_be_waited_for = False
 
     def __init__(self, problem: Problem, size: int, timeout: float) -> None:
-        try:
-            self.model_message = os.getcwd(), list(sys.path), cloudpickle.dumps(problem)
-        except Exception as error:
-            raise pickle.PicklingError(
-                f"workers and timeout run the model in other processes, and it cannot be sent "
-                f"there: {error}"
-            ) from error
+        self.shipment = shipment = Shipment(problem)
+        self.model = serving.Model(os.getcwd(), list(sys.path), shipment.pickled, shipment.places)
+        self.warnings = shipment.warnings
         threads = str(max(1, cpu_count() // size))
         self.environment = dict.fromkeys(THREAD_LIMITS, threads) | dict(os.environ)
         self.size, self.timeout = size, timeout
@@ -152,7 +137,7 @@ class Processes:
             with suppress(OSError):  # `collect` reports a death
                 if not worker.has_model:
                     worker.has_model = True
-                    worker.pipe.send(self.model_message)
+                    worker.pipe.send(self.model)
                 elif worker.is_ready and tasks and not (worker.tasks or worker.is_giving_back):
                     worker.tasks.extend(tasks.popleft() for _ in range(min(chunk, len(tasks))))
                     worker.since = time.monotonic()
@@ -161,7 +146,13 @@ class Processes:
     def wait(self, seconds: float) -> None:
         """Wait until a worker sends something or a timeout is due, but at most so long."""
         ends = [w.since + self.timeout - time.monotonic() for w in self.workers if w.tasks]
-        wait([worker.pipe for worker in self.workers], max(0, min([seconds, *ends])))
+        seconds, pipes = max(0, min([seconds, *ends])), [worker.pipe for worker in self.workers]
+        if len(pipes) > MOST_PIPES:  # then look at each group in turn, and only briefly
+            seconds = min(seconds, 0.002)
+        for first in range(0, len(pipes), MOST_PIPES):
+            with suppress(OSError):  # `collect` reports a death
+                if wait(pipes[first : first + MOST_PIPES], seconds):
+                    return
 
     def collect(self, tasks: deque[Task]) -> list[Answer | BaseException]:
         """Return what has come in, and remove the workers that have died or passed the timeout."""
@@ -203,15 +194,18 @@ class Processes:
         with suppress(EOFError, OSError):
             is_alive = worker.process.is_alive()  # its children may hold the pipe open after it
             while worker.pipe.poll():
-                if (message := worker.pipe.recv()) is None:
+                if isinstance(message := worker.pipe.recv(), serving.Ready):
                     worker.is_ready = True
+                    self.shipment.compare_modules(message.fingerprints)
+                elif isinstance(message, serving.UsedNoise):
+                    self.shipment.compare_noise(message.states)
                 elif message == GIVE_BACK:
                     tasks.extendleft(reversed(worker.tasks))
                     worker.tasks.clear()
                     worker.is_giving_back = False
-                elif isinstance(error := message[0], BaseException):
-                    error.__cause__ = RuntimeError(f"in a worker:\n{message[1]}")
-                    answers.append(error)
+                elif isinstance(message, serving.Raised):
+                    message.error.__cause__ = RuntimeError(f"in a worker:\n{message.traceback}")
+                    answers.append(message.error)
                     return False
                 else:
                     output, seconds = message
@@ -228,9 +222,9 @@ class Processes:
         answers: list[Answer | BaseException] = []
         for worker in self.workers:
             is_free = worker.is_ready and not (worker.tasks or worker.is_giving_back)
-            if is_free and self.timeout == math.inf:
-                worker.since = time.monotonic()
-                _RESTING.append(worker)
+            # After a warning about their copies of the model, the next call gets new workers.
+            if is_free and self.timeout == math.inf and not self.warnings:
+                worker.rest()
                 continue
             worker.end()
             self._receive(worker, answers, deque())

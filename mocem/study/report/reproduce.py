@@ -28,6 +28,8 @@ def resolve(given: list[str]) -> list[str]:
 def reproduce(notebooks: list[str], out: Path, parameters: dict[str, Any]) -> None:
     """Execute the notebooks into `out`. What was finished is kept if one of them fails."""
     out = out.expanduser().resolve()
+    if str(out).encode(errors="replace").decode() != str(out):  # a notebook could not hold it
+        raise ValueError(f"the name {out} is not in this system's encoding: choose another --out")
     check_is_free(out, ["index.html", *(file for n in notebooks for file in contents.files(n))])
     study = Study(**parameters, out=out)  # a foreign or damaged store is refused here
     lock = FileLock(out / "runs" / "lock")

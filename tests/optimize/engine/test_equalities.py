@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -43,3 +45,18 @@ def test_a_plane_is_given_up_if_the_function_bends_where_no_sample_was():
     result, _ = evaluated({"type": "eq", "fun": bends}, [(0, 1)] * 8, max_evaluations=3_000)
     assert result.success
     assert_allclose(result.x.sum(axis=1), 0.2, atol=0.0021)
+
+
+def test_an_integer_among_many_variables_takes_no_more_memory():
+    def peak(integers):
+        variables = Variables([(0, 9)] * 2000, np.arange(2000) < integers)
+        tracemalloc.start()
+        equalities.move_onto(planes, x, variables, rng)
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return most
+
+    rng = np.random.default_rng(0)
+    a, x = rng.random((20, 2000)), rng.uniform(3, 6, (750, 2000))
+    planes = np.column_stack([a, 4.5 * a.sum(axis=1)])
+    assert peak(integers=1) < 1.3 * peak(integers=0)

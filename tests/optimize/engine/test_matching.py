@@ -74,3 +74,15 @@ def test_a_seed_that_is_not_the_rows_is_refused():
     x, seeds = optimizer.ask(4), optimizer.seeds
     with pytest.raises(ValueError, match="not waiting with the seed"):
         optimizer.tell(x, corner(x), seeds=seeds[::-1])
+
+
+@pytest.mark.parametrize("bounds", [SQUARE, [(0, 1), (1.2345678901234567e-4,) * 2]])
+@pytest.mark.parametrize("at_a_time", [None, 7])
+def test_a_csv_file_may_change_the_last_digits(bounds, at_a_time, method):
+    def as_pandas_2_reads(x):  # it keeps 16 decimals, and may then miss by one more bit
+        return np.nextafter(np.trunc(x * 1e16) / 1e16, 1)
+
+    optimizer = Optimizer(bounds, method=method, max_evaluations=1000, seed=1)
+    while len(x := optimizer.ask(at_a_time)):
+        optimizer.tell(as_pandas_2_reads(x), corner(x))
+    assert_array_equal(optimizer.result().f, corner(optimizer.result().x))

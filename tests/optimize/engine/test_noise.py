@@ -1,3 +1,4 @@
+import moocore
 import numpy as np
 import pytest
 
@@ -39,3 +40,27 @@ def test_a_noisy_run_resumes_and_ignores_the_workers(tmp_path):
     assert "f1 (standard error)" in resumed.to_frame()
     with pytest.raises(TypeError, match="replications"):
         minimize(noisy_corner, SQUARE)
+
+
+@pytest.mark.parametrize(
+    "evaluations, replications, points",
+    [(10, 1, 3), (25, 1, 8), (25, 3, 8), (25, 5, 5), (109, 1, 10), (110, 1, 11)],
+)
+def test_a_small_final_check_is_spread_over_more_points(evaluations, replications, points):
+    assert noise.most_finalists(evaluations, replications) == points
+
+
+@pytest.mark.parametrize("replications", [1, 3])
+def test_a_hundred_noisy_evaluations_give_a_front_with_honest_values(replications):
+    def bowls(x):
+        return np.stack([np.mean(x**2, axis=-1), np.mean((x - 1) ** 2, axis=-1)], axis=-1)
+
+    def model(x, seed):
+        return bowls(x) + np.random.default_rng(seed).normal(0, 0.05, 2)
+
+    options = {"replications": replications, "max_evaluations": 100}
+    results = [minimize(model, [(-1, 2)] * 2, seed=seed, **options) for seed in range(11)]
+    whole = moocore.hypervolume(bowls(np.linspace([0, 0], [1, 1], 500)), [1.1, 1.1])
+    volumes = [moocore.hypervolume(bowls(each.x), [1.1, 1.1]) for each in results]
+    assert np.median([len(each.x) for each in results]) >= 6 and np.median(volumes) > 0.8 * whole
+    assert abs(np.concatenate([each.f - bowls(each.x) for each in results]).mean()) < 0.01

@@ -55,3 +55,17 @@ def test_a_pymoo_model_gets_its_own_type(kind):
     bounds = {} if kind is bool else {"xl": 0, "xu": 5}
     result = minimize(Counting(n_var=4, n_obj=2, vtype=kind, **bounds), **seeded(100))
     assert len(result.x) > 1 and (result.x % 1 == 0).all()
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_number_that_could_be_a_place_or_an_option_gets_a_warning():
+    class Gears(ElementwiseProblem):
+        def _evaluate(self, x, out):
+            out["F"] = [x["teeth"], -x["teeth"]]
+
+    problem = Gears(vars={"teeth": Choice(options=[2, 4, 6, 8])}, n_obj=2)
+    for start in {"x0": [2]}, {"known": {"teeth": [2], "f0": [2], "f1": [-2]}}:
+        with pytest.warns(UserWarning, match="as the option 6. If you mean the option 2, write 0"):
+            minimize(problem, **start)
+    result = minimize(problem, x0=[3])  # that can only be a place, and so can a result's
+    assert len(minimize(problem, x0=result, known=result).x) == 4

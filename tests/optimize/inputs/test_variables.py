@@ -5,7 +5,7 @@ from scipy.optimize import Bounds
 from mocem import Optimizer, minimize
 
 from helpers import never
-from models import Recorded, corner, schaffer, seeded
+from models import SQUARE, Recorded, corner, schaffer, seeded
 
 
 def test_a_start_that_was_saved_with_six_digits(method):
@@ -52,3 +52,30 @@ def test_bounds_that_look_like_lower_and_upper(bounds):
         assert len(caught) == 1
     Optimizer(Bounds([0, 1], [0, 1]))
     Optimizer([(0, 0), (1, 2)])
+
+
+def test_far_too_many_variables_are_refused_before_any_is_read():
+    class Unread:
+        def __iter__(self):
+            raise AssertionError("a pair was read")
+
+    with pytest.raises(ValueError, match="number of variables"):
+        Optimizer([Unread()] * 10_001)
+    assert Optimizer([(0, 1)] * 10_000, population=2).ask().shape == (2, 10_000)
+
+
+def test_many_names_are_not_compared_pair_by_pair():
+    class Name(str):
+        __hash__ = str.__hash__
+
+        def __eq__(self, other):
+            raise AssertionError("two different names were compared")
+
+    with pytest.raises(ValueError, match="40000 entries for 2 variables"):
+        Optimizer(SQUARE, variable_names=[Name(number) for number in range(40_000)])
+
+
+@pytest.mark.parametrize("bounds", [[(0, 1), [2, 4, 6, 8]], {"teeth": [2, 4, 6, 8]}])
+def test_a_list_of_values_as_bounds_is_told_what_to_write(bounds):
+    with pytest.raises(ValueError, match=r"bounds must.*the bounds \(0, 3\), with integrality"):
+        Optimizer(bounds)

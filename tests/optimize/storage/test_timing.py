@@ -2,11 +2,13 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
 from mocem import minimize
+from mocem.optimize.storage import timing
 
 import models
 from helpers import is_gone, posix, soon
@@ -51,3 +53,12 @@ def test_ctrl_c_or_a_kill_loses_nothing_and_leaves_no_worker(workers, name, tmp_
         minimize(billed, SQUARE, **files, **seeded(60)), minimize(corner, SQUARE, **seeded(60))
     )
     assert len(billed.calls()) == len(pd.read_csv(files["log"])) == 60
+
+
+@pytest.mark.parametrize("seconds_to_save, interval", [(0.01, 0.15), (5, 1)])
+def test_saving_is_due_after_15_times_its_cost_or_a_second(seconds_to_save, interval, monkeypatch):
+    pace, clock = timing.SavingPace(), iter([0, seconds_to_save])
+    monkeypatch.setattr(timing, "time", SimpleNamespace(monotonic=clock.__next__))
+    with pace.timing():
+        pass
+    assert not pace.is_due(0.99 * interval) and pace.is_due(1.01 * interval)

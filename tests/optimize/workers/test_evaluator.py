@@ -1,5 +1,6 @@
 import os
 import threading
+import time
 from contextlib import suppress
 
 import numpy as np
@@ -9,8 +10,10 @@ from joblib import parallel_config
 from pymoo.core.problem import ElementwiseProblem
 
 from mocem import Optimizer, Problem, minimize
+from mocem.optimize.storage.timing import SavingPace
+from mocem.optimize.workers import evaluator
 
-from helpers import posix
+from helpers import posix, soon
 from models import SQUARE, Billed, assert_same, corner, first_time, noisy_corner, seeded
 
 
@@ -99,3 +102,36 @@ def test_a_run_that_is_interrupted_at_random_is_the_unbroken_run(seed, tmp_path)
     assert sorted(billed.calls()) == sorted(unbroken.calls())  # nothing lost, nothing paid twice
     assert list(pd.read_csv(files["log"])["evaluation"]) == list(range(1, result.evaluations + 1))
     assert any(tmp_path.glob("stop *"))
+
+
+@pytest.mark.parametrize("grace, kept", [(60, 1), (0.05, 0)])
+def test_after_a_failure_the_other_workers_get_a_while(grace, kept, tmp_path, monkeypatch):
+    def model(x):
+        if first_time(tmp_path / "slow"):
+            assert soon((tmp_path / "broke").exists)
+            time.sleep(1.5)
+            return corner(x)
+        (tmp_path / "broke").touch()
+        raise KeyError("from the model")
+
+    monkeypatch.setattr(evaluator, "LEAST_GRACE", grace)
+    with pytest.raises(KeyError):
+        minimize(model, SQUARE, workers=2, checkpoint=tmp_path / "run")
+    assert Optimizer.load(tmp_path / "run").evaluations == kept
+
+
+@pytest.mark.parametrize(
+    "slow_call, is_due, at_once", [(0, False, True), (60, True, True), (60, False, False)]
+)
+def test_a_slow_call_is_saved_at_once_and_a_quick_one_when_it_is_due(
+    slow_call, is_due, at_once, tmp_path, monkeypatch
+):
+    def model(x):
+        saved.append(Optimizer.load(tmp_path / "run").evaluations)
+        return corner(x)
+
+    saved = []
+    monkeypatch.setattr(evaluator, "SLOW_CALL", slow_call)
+    monkeypatch.setattr(SavingPace, "is_due", lambda pace, seconds: is_due)
+    minimize(model, SQUARE, checkpoint=tmp_path / "run", **seeded(5))
+    assert saved == ([0, 1, 2, 3, 4] if at_once else [0, 1, 1, 1, 1])

@@ -1,0 +1,89 @@
+"""Numbers as people type them into a sheet. What could mean two numbers is refused."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from numbers import Real
+
+NO_VALUE = {"", "-", "--", "?", "na", "n/a", "n.a.", "nan", "none", "null", "<na>", "nat"}
+_SPREADSHEET_ERROR = re.compile(r"#[\w/]+[!?]?")  # such as #DIV/0! or #N/A
+# Typographic minus signs and apostrophes become plain ones, and invisible marks are dropped.
+_PLAIN_SIGNS = str.maketrans("\u2212\u2013\u2014\u2019", "---'", "\u200b\u200e\u200f\ufeff")
+_INFINITY = re.compile(r"[+-]?inf(inity)?")
+# For each decimal mark, the numbers that can be written with it, with or without grouped digits.
+_WRITTEN_WITH = {
+    mark: re.compile(
+        rf"""[+-]?
+        (   (\d+ | [1-9]\d?\d? (?P<gap>[{other} ']) \d\d\d ((?P=gap)\d\d\d)*)  # the whole part
+            ([{mark}]\d*)?  # any decimals
+        |   [{mark}]\d+  # or decimals alone
+        )   (e[+-]?\d+)?""",
+        re.VERBOSE,
+    )
+    for mark, other in [(".", ","), (",", ".")]
+}
+
+
+class NotANumber(ValueError):
+    """A cell that cannot be read. Its text completes the sentence "the cell ..."."""
+
+
+def tidy(cell: object) -> str:
+    """Return a cell's text in lower case, with plain spaces, digits, minus signs and quotes."""
+    text = unicodedata.normalize("NFKC", str(cell)).translate(_PLAIN_SIGNS)
+    return text.strip().removeprefix("'").strip().lower()
+
+
+def is_blank(cell: object) -> bool:
+    """Return True for a cell that is empty, or says that there is no value."""
+    text = tidy(cell)
+    return text in NO_VALUE or bool(_SPREADSHEET_ERROR.fullmatch(text))
+
+
+def readings(cell: object) -> dict[str, float]:
+    """Return the number that a cell stands for under each decimal mark that suits it.
+
+    "0,5" has one reading, "7" has two that agree, "1,234" two that differ, and a word has none.
+    """
+    if isinstance(cell, Real):
+        return dict.fromkeys(".,", float(cell))
+    text = tidy(cell)
+    if text in ("true", "false") or _INFINITY.fullmatch(text):
+        return dict.fromkeys(".,", float({"true": "1", "false": "0"}.get(text, text)))
+    found = {}
+    for mark, pattern in _WRITTEN_WITH.items():
+        if pattern.fullmatch(text):
+            found[mark] = float(re.sub(rf"[^-+\de{mark}]", "", text).replace(",", "."))
+    return found
+
+
+def decimal_marks(cells: Sequence[object]) -> set[str]:
+    """Return the decimal marks that some of the cells prove to be in use."""
+    all_readings = (readings(cell) for cell in cells if isinstance(cell, str))
+    return {mark for found in all_readings if len(found) == 1 for mark in found}
+
+
+def number(cell: object, decimal_mark: str | None, groups_digits: bool) -> float:
+    """Return a cell's number, or NaN if it is blank.
+
+    `decimal_mark` is the sheet's, if that is clear. `groups_digits` says whether the cell's column
+    has numbers such as 1,234.5. Only the two together make "1,234" a thousand and more.
+    """
+    found = readings(cell)
+    if not found:
+        if is_blank(cell):
+            return math.nan
+        raise NotANumber("is not a plain number")
+    if isinstance(cell, Real) or len(set(found.values())) == 1:
+        return next(iter(found.values()))
+    if decimal_mark and (decimal_mark in str(cell) or groups_digits):
+        return found[decimal_mark]
+    small, large = sorted(found.values(), key=abs)
+    raise NotANumber(f"could mean {small:g} or {large:g}; write it with no thousands separator")
+
+
+def has_grouped_digits(cells: Sequence[object]) -> bool:
+    """Return True if a cell has a thousands separator beyond doubt, as in 1,234.5 or 1,234,567."""
+    texts = (cell for cell in cells if isinstance(cell, str) and readings(cell))
+    return any(text.count(".") + text.count(",") > 1 for text in texts)
