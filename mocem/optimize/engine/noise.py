@@ -18,10 +18,10 @@ def most_finalists(evaluations: int, replications: int) -> int:
     """Return how many points the final check can afford.
 
     A front of two or three points is of little use, however well they are measured. So a small
-    budget is spread over up to ten points, of which each is evaluated at least three times.
+    budget is spread over up to eight points, of which each is evaluated at least three times.
     """
     with_fewest_each = evaluations // max(3, replications)
-    return max(evaluations // final_replications(replications), min(with_fewest_each, 10))
+    return max(evaluations // final_replications(replications), min(with_fewest_each, 8))
 
 
 def search_budget(budget: int, replications: int) -> int:

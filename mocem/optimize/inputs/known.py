@@ -37,7 +37,7 @@ def read_known(
     if is_result := arrays.is_result(given):
         x, f, violation, labels = _read_result(given, variables, objective_names)
     else:
-        table = _table_of(given, variables)
+        table = _table_of(given, variables, objective_names or [])
         names = objective_names or _objective_names(table, variables, problem is not None)
         x, f, violation = _read_table(table, variables, names, left_out)
         labels = tuple(names)
@@ -54,9 +54,11 @@ def read_known(
     return Known(x, ModelOutput(f, violation, labels, labels_are_names=True))
 
 
-def _table_of(given: Any, variables: Variables) -> Table:
+def _table_of(given: Any, variables: Variables, objective_names: list[str]) -> Table:
     if isinstance(given, str | PathLike):
-        return sheet_files.read_table(arguments.path("known", given), variables.names)
+        return sheet_files.read_table(
+            arguments.path("known", given), variables.names, objective_names
+        )
     if arrays.labels_of(given):
         return Table.of_frame(given)
     raise TypeError(

@@ -25,8 +25,8 @@ MOST_BYTES = 50_000_000  # of a file, and of a workbook when it is unpacked
 MOST_CELLS = 10_000_000  # between a sheet's first and last values, empty ones included
 HEADER_WITHIN = 200  # rows
 SEPARATORS = ",;\t| "
-# The code pages in which Windows and macOS save text, after UTF-8. They differ only beyond ASCII.
-ENCODINGS = "utf-8 cp1252 mac_roman cp1250 cp1251 cp1253 cp1254 cp850 cp932 gb18030 cp949 cp950"
+# The code pages in which Windows and macOS save text. They differ only beyond ASCII.
+CODE_PAGES = "cp1252 mac_roman cp1250 cp1251 cp1253 cp1254 cp850 cp932 gb18030 cp949 cp950"
 BYTE_ORDER_MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
@@ -34,16 +34,20 @@ BYTE_ORDER_MARKS = {
 Row = Sequence[Any]
 
 
-def read_table(path: Path, variable_names: list[str]) -> Table:
-    """Return the table in a file. The file's content decides how it is read, and not its name."""
+def read_table(path: Path, variable_names: list[str], objective_names: list[str]) -> Table:
+    """Return the table in a file. The file's content decides how it is read, and not its name.
+
+    Any `objective_names` help to tell the encoding.
+    """
     if not path.exists():
         raise FileNotFoundError(f"known names the file {path}, which does not exist")
     if not path.is_file():
         raise ValueError(f"known must name a CSV file or a workbook, and {path} is neither")
     _check_size(path, path.stat().st_size, MOST_BYTES, "bytes")
     content = path.read_bytes()
-    is_workbook = content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))  # zipped, or old Excel
-    return (_from_workbook if is_workbook else _from_text)(path, content, variable_names)
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):  # zipped, or from an old Excel
+        return _from_workbook(path, content, variable_names)
+    return _from_text(path, content, [*variable_names, *objective_names])
 
 
 def _check_size(path: Path, size: int, most: int, unit: str) -> None:
@@ -72,8 +76,9 @@ def _no_header(path: Path, names: list[str], rows: Iterable[Row]) -> ValueError:
 
     nearest = min(filter(any, rows), key=lambda cells: len(missing_from(cells)), default=[])
     return ValueError(
-        f"{path} has no column for {missing_from(nearest)!s:.200}: no row names all the variables. "
-        f"The nearest has {list(nearest)!s:.200}. Rename them, or set variable_names to match"
+        f"{path} has no column for {missing_from(nearest)!s:.200}: no row has all the names. "
+        f"The nearest has {list(nearest)!s:.200}. Rename them, or set variable_names and "
+        "objective_names to match"
     )
 
 
@@ -96,15 +101,16 @@ def _from_text(path: Path, content: bytes, names: list[str]) -> Table:
 def _decodings(content: bytes) -> Iterator[str]:
     """Yield the texts that some bytes could stand for, the likeliest first."""
     encodings = [name for name, marks in BYTE_ORDER_MARKS.items() if content.startswith(marks)]
-    if not encodings and b"\0" in content[:100]:  # UTF-16 with no mark
-        encodings = ["utf-16-le", "utf-16-be"]
-    if content.isascii() and not encodings:
-        encodings = ["ascii"]
-    for encoding in encodings or ENCODINGS.split():
-        try:
-            text = content.decode(encoding)
-        except UnicodeError:
-            continue
+    if not encodings:
+        encodings = ["utf-16-le", "utf-16-be"] if b"\0" in content[:100] else []
+        # One stray byte does not make a file of UTF-8 anything else.
+        is_utf_8 = content.isascii() or not content.decode(errors="ignore").isascii()
+        if is_utf_8:
+            encodings.append("utf-8")
+        if not content.isascii():
+            encodings += CODE_PAGES.split()
+    for encoding in encodings:
+        text = content.decode(encoding, errors="replace")
         yield text.lstrip("\ufeff").rstrip("\0\x1a")  # padding, and DOS's end of file
 
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import filterfalse, islice, zip_longest
 from typing import Any
 
 import numpy as np
 
 from mocem.optimize.inputs import arrays, sheet_numbers
 from mocem.optimize.inputs.arrays import Labels
-from mocem.optimize.inputs.sheet_numbers import NotANumber, is_blank, readings, tidy
+from mocem.optimize.inputs.sheet_numbers import NotANumber, is_blank, is_quantity, readings, tidy
 from mocem.points import Mask, Matrix, Vector
 
 YES = {"true", "yes", "y", "x", "1", "1.0", "failed", "wahr", "vrai", "verdadero", "vero", "waar"}
@@ -62,15 +62,12 @@ class Table:
         return f"row {self.first_row + row} of {self.source}"
 
     def holds_numbers(self, place: int) -> bool:
-        """Return True if a column has values, and at least half of them are numbers."""
+        """Return True if a column has values, and at least half of them are quantities."""
         cells = self.columns[place]
         if isinstance(cells, np.ndarray):
             return cells.dtype.kind != "b" and not np.isnan(cells).all()
-        filled = [cell for cell in cells[:1_000] if not is_blank(cell)]
-        numbers = [
-            cell for cell in filled if readings(cell) and tidy(cell) not in ("true", "false")
-        ]
-        return 2 * len(numbers) >= len(filled) > 0 or (not filled and len(cells) > 1_000)
+        filled = list(islice(filterfalse(is_blank, cells), 1_000))
+        return 2 * sum(map(is_quantity, filled)) >= len(filled) > 0
 
     def holds_only_integers(self, place: int) -> bool:
         """Return True if a column's numbers are written with no decimal mark."""
@@ -89,7 +86,7 @@ class Table:
         columns = [self.columns[place] for place in self.places(names)]
         if any(isinstance(cells, list) for cells in columns):
             for row, cells in enumerate(zip(*columns, strict=True)):
-                has_number = any(not is_blank(cell) and _starts_a_number(cell) for cell in cells)
+                has_number = any(map(is_quantity, cells))
                 is_text[row] = not has_number and not all(map(is_blank, cells))
         for row in reversed(range(len(self))):
             first = next((each[row] for each in self.columns if not is_blank(each[row])), None)
@@ -142,8 +139,3 @@ class Table:
                     f"{self.row_name(row)} has {cell!r:.60} for {name}, which {fault}"
                 ) from None
         return values
-
-
-def _starts_a_number(cell: object) -> bool:
-    """Return True also for "5 kg" or "12%": such a row is data, and its cell gets an error."""
-    return any(character.isdigit() for character in tidy(cell)[:2]) and not tidy(cell)[0].isalpha()

@@ -44,7 +44,7 @@ def test_a_noisy_run_resumes_and_ignores_the_workers(tmp_path):
 
 @pytest.mark.parametrize(
     "evaluations, replications, points",
-    [(10, 1, 3), (25, 1, 8), (25, 3, 8), (25, 5, 5), (109, 1, 10), (110, 1, 11)],
+    [(10, 1, 3), (25, 1, 8), (25, 3, 8), (25, 5, 5), (89, 1, 8), (90, 1, 9)],
 )
 def test_a_small_final_check_is_spread_over_more_points(evaluations, replications, points):
     assert noise.most_finalists(evaluations, replications) == points

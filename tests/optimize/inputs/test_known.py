@@ -145,7 +145,9 @@ def test_points_may_come_back_rounded_beside_known_ones(log):
 
 
 @pytest.mark.parametrize("place", range(8))
-@pytest.mark.parametrize("note", [np.nan, "", "redo", ["ask Ann", 3, *["see over"] * 38], False])
+@pytest.mark.parametrize(
+    "note", [np.nan, "", "redo", "2024-03-05", "L12", ["ask Ann", 3, *["see over"] * 38], False]
+)
 def test_a_column_of_notes_in_a_log_is_ignored(place, note, log):
     noted = log.copy()
     noted.insert(place, "note", note)
@@ -223,3 +225,9 @@ def test_one_warning_counts_the_rows_that_are_left_out_and_gives_each_reason(log
     assert message.startswith("6 rows of known are left out: ")
     reasons = "2 outside", "1 with no value for b", "1 marked", "1 with no values", "1 text"
     assert all(reason in message for reason in reasons)
+
+
+@pytest.mark.parametrize("form", ["${}", "({})", "{}-", "{} kg", "EUR {}"])
+def test_an_objective_with_units_in_its_cells_is_not_taken_for_notes(form, log):
+    with pytest.raises(ValueError, match="row 0 of known has .* for b, which is not a plain"):
+        front_of(log.assign(b=log["b"].map(form.format)))

@@ -138,3 +138,9 @@ def test_a_file_that_is_too_large_is_refused_before_it_is_read(tmp_path, monkeyp
     monkeypatch.setattr(sheet_files, "MOST_BYTES", path.stat().st_size - 1)
     with pytest.raises(ValueError, match="too large"):
         read(path)
+
+
+def test_a_stray_byte_in_a_note_does_no_harm(tmp_path):
+    text = text_of([[*HEADER, "note"], *([*row, "caf@"] for row in ROWS)])
+    (tmp_path / "runs").write_bytes(text.encode().replace(b"@", b"\xe9"))
+    assert_same(read(tmp_path / "runs"), CLEAN)
