@@ -341,7 +341,7 @@ scratch.cleanup()
 # <!-- alt: All tried designs by throughput and space. The first 60 are scattered, and the next 140
 # crowd along the ringed front. -->
 #
-# If you change the bounds or the method, start a new run and pass the old log as `known=tried`. Its
+# If you change the bounds or the method, start a new run and pass the old log as `known=log`. Its
 # rows then guide the search and cost nothing. For a simulation that may hang, add `timeout=`, and
 # for a job with a time limit, `max_seconds=`.
 #
@@ -359,6 +359,68 @@ while not optimizer.done:
 print(optimizer.result().message)
 
 # %% [markdown]
+# ## A laboratory's week
+#
+# In a laboratory the model is an experiment, and what is known of it is a spreadsheet. Suppose that
+# we can run eight reactions a week for six weeks, and want a high yield with little impurity. This
+# function stands in for the bench.
+
+
+# %%
+def bench(temperature, minutes):
+    rate = 0.03 * np.exp((temperature - 70) / 25)
+    converted = 1 - np.exp(-rate * minutes)
+    spoiled = 1 - np.exp(-0.002 * np.exp((temperature - 70) / 12) * minutes - minutes / 2000)
+    return 100 * converted * (1 - spoiled), 100 * spoiled
+
+
+# %% [markdown]
+# Each Monday we start a new optimiser from the sheet, and ask it for eight points. We set them as
+# closely as the dials allow, and add what we really set and measured to the sheet. Nothing else is
+# kept, so anyone may correct a row, add a note, or save the sheet as a workbook.
+
+# %% tags=["nbval-ignore-output"]
+scratch = tempfile.TemporaryDirectory()
+sheet = Path(scratch.name, "reactions.csv")
+sheet.write_text("week,temperature,minutes,yield,impurity,note\n")
+laboratory = {
+    "bounds": {"temperature": (30, 120), "minutes": (5, 240)},
+    "maximize": {"yield": True, "impurity": False},
+    "known": sheet,
+    "population": 8,
+    "max_evaluations": 48,
+    "seed": study.seed,
+}
+
+for week in range(1, 7):
+    rows = []
+    for temperature, minutes in mocem.Optimizer(**laboratory).ask(8).round(1):
+        rows.append([week, temperature, minutes, *bench(temperature, minutes), ""])
+    pd.DataFrame(rows).round(2).to_csv(sheet, mode="a", header=False, index=False)
+
+reactions = pd.read_csv(sheet)
+found = mocem.Optimizer(**laboratory).result()
+scratch.cleanup()
+table(reactions.tail(3).fillna(""))
+
+# %% tags=["nbval-ignore-output", "hide-input"]
+(ax,) = style.panels(size=(6, 4))
+dots = ax.scatter(reactions["yield"], reactions["impurity"], c=reactions["week"], s=20)
+found.plot(ax, facecolors="none", edgecolors=style.RED, s=80, label="the front")
+ax.set_yscale("log")
+ax.figure.colorbar(dots, label="week")
+ax.legend()
+
+# %% [markdown]
+# *Six weeks of reactions. The first weeks look everywhere, and the later ones follow the front.*
+#
+# <!-- alt: 48 reactions by yield and impurity, coloured by week. Early ones are scattered, and the
+# later ones lie on the ringed front along the lower edge. -->
+#
+# Give `max_evaluations` the size of the whole campaign, because the search paces itself by it. Mark
+# a spoiled experiment with `yes` in a column called `failed`. If a row cannot be used, a warning
+# says why.
+#
 # ## A cell to copy
 #
 # Replace the model, the bounds and the names. The lines in comments are there when you need them.

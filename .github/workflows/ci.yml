@@ -18,3 +18,18 @@ jobs:
         with:
           name: materials
           path: build
+  other-systems:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: python -m pip install -c requirements.txt -e ".[peers,cluster,book,test]"
+      - run: python -m pytest -n 2 tests/paper tests/mixture tests/optimize tests/promises/test_stored_files.py
+      - run: mocem reproduce --runs 1

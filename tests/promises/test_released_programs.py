@@ -81,4 +81,28 @@ def test_the_released_notebooks_and_their_solutions_run(release, tmp_path):
 def test_every_method_makes_the_runs_and_the_files_of_release_0_2_0(release, tmp_path):
     program = ROOT / "tests" / "samples" / "program-0.2.0.py"
     now = output(ROOT, tmp_path / "now", program).splitlines()
-    assert len(now) > 300 and now == output(release, tmp_path / "then", program).splitlines()
+    then = output(release, tmp_path / "then", program).splitlines()
+    # Two kinds of run have been corrected: one with known points, which is every third at first,
+    # and a noisy one with a budget as small as this program's. Those need only run.
+    combinations = sum("{" in line for line in then)
+    corrected = {n for n in range(combinations) if n % 3 == 2 or " 2 | " in then[n]}
+    corrected |= set(range(combinations + 8, combinations + 14))
+    assert len(now) == len(then) > len(corrected) + 100
+    assert {n for n in range(len(now)) if now[n] != then[n]} <= corrected
+
+
+NOISY_RUNS = """
+import numpy as np, mocem
+def model(x, seed):
+    return [x[0], 1 - x[0] + x[1]] + np.random.default_rng(seed).normal(0, 0.1, 2)
+for method in "original", "beta", "constraint", "enhanced", "mixture":
+    for whole in False, True:
+        options = {"method": method, "integrality": whole, "max_evaluations": 320, "seed": 1}
+        print(mocem.minimize(model, [(0, 30)] * 2, replications=2, **options).to_frame().to_csv())
+"""
+
+
+@pytest.mark.parametrize("release", ["5860e19"], indirect=True)
+def test_noisy_runs_with_a_larger_budget_are_those_of_release_0_2_0(release, tmp_path):
+    now = output(ROOT, tmp_path / "now", "-c", NOISY_RUNS)
+    assert now.count("x0") == 10 and now == output(release, tmp_path / "then", "-c", NOISY_RUNS)
