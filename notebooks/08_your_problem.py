@@ -401,15 +401,15 @@ for week in range(1, 7):
 reactions = pd.read_csv(sheet)
 found = mocem.Optimizer(**laboratory).result()
 scratch.cleanup()
-table(reactions.tail(3).fillna(""))
+table(reactions.drop(columns="note").tail(3))
 
 # %% tags=["nbval-ignore-output", "hide-input"]
 (ax,) = style.panels(size=(6, 4))
 dots = ax.scatter(reactions["yield"], reactions["impurity"], c=reactions["week"], s=20)
 found.plot(ax, facecolors="none", edgecolors=style.RED, s=80, label="the front")
 ax.set_yscale("log")
-ax.figure.colorbar(dots, label="week")
 ax.legend()
+bar = ax.figure.colorbar(dots, label="week")
 
 # %% [markdown]
 # *Six weeks of reactions. The first weeks look everywhere, and the later ones follow the front.*

@@ -44,11 +44,14 @@ def read_known(
     inside, is_kept = _within_the_problem(x, variables)
     left_out["outside the bounds, or not whole where they must be"] = ~is_kept & finite_rows(x)
     x, f, violation = inside[is_kept], f[is_kept], violation[is_kept]
+    not_computed = violation.shape[1]
     if problem is not None and len(x) and labels:
-        violation = _violations(problem, x, f, violation, is_result)
+        violation, not_computed = _violations(problem, x, f, violation, is_result)
+        left_out["where a constraint gives no value"] = has_gap = np.zeros_like(is_kept)
+        has_gap[is_kept] = finite_rows(f) & ~finite_rows(violation)
         problem.warn_of_choices("known", x, unless=is_result or log_columns.is_a_log(table))
     if not is_result:
-        _check_violations(table, np.flatnonzero(is_kept), f, violation)
+        _check_violations(table, np.flatnonzero(is_kept), f, violation[:, :not_computed])
         _warn_of_rounding(x, f, variables, labels)
     _warn_of_rows(left_out)
     return Known(x, ModelOutput(f, violation, labels, labels_are_names=True))
@@ -56,9 +59,8 @@ def read_known(
 
 def _table_of(given: Any, variables: Variables, objective_names: list[str]) -> Table:
     if isinstance(given, str | PathLike):
-        return sheet_files.read_table(
-            arguments.path("known", given), variables.names, objective_names
-        )
+        path = arguments.path("known", given)
+        return sheet_files.read_table(path, variables.names + objective_names)
     if arrays.labels_of(given):
         return Table.of_frame(given)
     raise TypeError(
@@ -90,7 +92,11 @@ def _read_table(
         table, (own_name(f"violation {i}", users_names) for i in count())
     )
     is_text = table.rows_of_text(users_names)
-    values = table.numbers([*users_names, *violation_names], skipped=is_text)
+    left_out["that sum up others"], left_out["of text"] = table.summary_rows(), is_text
+    is_last = np.arange(len(table)) == len(table) - 1
+    left_out["cut short by the end of the file"] = is_last & table.is_cut_short
+    skipped = np.logical_or.reduce(list(left_out.values()))
+    values = table.numbers([*users_names, *violation_names], skipped)
     x, f, violation = np.hsplit(values, [len(variables.names), len(users_names)])
     has_no_point = np.asarray(np.isnan(x).all(axis=1))
     for row, column in np.argwhere(~np.isfinite(x) & ~has_no_point[:, None])[:1]:
@@ -103,7 +109,6 @@ def _read_table(
             raise ValueError(f"{table.source} shows no objectives: set objective_names")
         f = failure(len(x)).f
 
-    left_out["text or a summary"] = is_text
     left_out["with no values for the variables"] = has_no_point & ~np.isnan(f).all(axis=1)
     left_out["marked as failed"] = is_marked & finite_rows(f)
     lacks_value = ~np.isfinite(f) & (~is_marked & ~has_no_point)[:, None]
@@ -145,11 +150,13 @@ def _within_the_problem(x: Matrix, variables: Variables) -> tuple[Matrix, Mask]:
     return inside, np.asarray(is_kept)
 
 
-def _violations(problem: Problem, x: Matrix, f: Matrix, given: Matrix, is_result: bool) -> Matrix:
-    """Return the violations of known points: first the model's own, then those of `constraints`.
+def _violations(
+    problem: Problem, x: Matrix, f: Matrix, given: Matrix, is_result: bool
+) -> tuple[Matrix, int]:
+    """Return the violations of known points, and how many of them are the model's own.
 
-    The model's own must be given. The others are computed anew, unless they are given too and may
-    be costly. Then only the rows with a blank among them are.
+    Those come first, and must be given. The others are computed anew, unless they are given too
+    and may be costly. Then only the rows with a blank among them are.
     """
     separate = sum(each.values.shape[1] for each in problem.separate_violations(x[:1], f[:1]))
     own = given.shape[1] - separate if problem.returns_constraints else 0
@@ -161,12 +168,12 @@ def _violations(problem: Problem, x: Matrix, f: Matrix, given: Matrix, is_result
     are_all_given = given.shape[1] == own + separate and not is_result
     if not are_all_given or problem.has_cheap_constraints:
         computed = [each.values for each in problem.separate_violations(x, f)]
-        return np.hstack([given[:, :own], *computed])
+        return np.hstack([given[:, :own], *computed]), own
     filled, rows = given.copy(), finite_rows(f) & np.isnan(given[:, own:]).any(axis=1)
     if rows.any():
         computed = [each.values for each in problem.separate_violations(x[rows], f[rows])]
         filled[rows, own:] = np.hstack(computed)
-    return filled
+    return filled, own
 
 
 def _check_violations(table: Table, rows: Any, f: Matrix, violation: Matrix) -> None:
@@ -188,7 +195,7 @@ def _warn_of_rounding(x: Matrix, f: Matrix, variables: Variables, labels: Labels
     suspects = np.compress(is_small & ~x.any(axis=0), variables.names).tolist()
     for name, column in zip(labels, f.T, strict=True):
         levels = np.unique(column)
-        has_one_digit = len(f) >= 10 and len(levels) <= 3 and (levels % 1 != 0).any()
+        has_one_digit = len(f) >= 10 and len(levels) <= 3 and np.abs(levels).max() < 0.1
         if has_one_digit or not levels.any():
             suspects.append(name)
     if suspects:

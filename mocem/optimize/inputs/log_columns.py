@@ -25,15 +25,14 @@ def objective_names(table: Table, variable_names: list[str], has_model: bool) ->
     A column that the user has put among them is told apart if it holds notes. One of numbers shows
     when the model is first called. Without a model, whole numbers are reason enough to ask.
     """
-    ours = [_own_place(table, name) for name in ("failed", "log version")]
-    if table.has("violation 0") and "violation 0" not in map(normalised, variable_names):
-        ours.append(_own_place(table, "violation 0"))
     first = max(table.places(variable_names)) + 1
-    between = range(first, min(place for place in ours if place is not None))
-    places = [place for place in between if table.holds_numbers(place)]
+    ends = [_own_place(table, name) for name in ("violation 0", "failed", "log version")]
+    end = min((place for place in ends if place is not None and place >= first), default=first)
+    # These two of ours come before the end only if columns have been moved or dropped.
+    seed, evaluation = _own_place(table, "seed"), _own_place(table, "evaluation")
+    ours = {evaluation, seed if seed is not None and seed + 1 == ends[-1] else None}
+    places = [n for n in range(first, end) if n not in ours and table.holds_numbers(n)]
     names = [table.labels[place].removeprefix("'") for place in places]
-    if {"f0", "f1"} <= set(names):  # the model gave no names, so the others are not its own
-        return [name for name in names if name[0] == "f" and name[1:].isdigit()]
     # The log writes every objective with a decimal point.
     if not has_model and len(places) > 1 and any(map(table.holds_only_integers, places)):
         raise ValueError(

@@ -1,6 +1,6 @@
 """Finding a table in a CSV file or a workbook, as any spreadsheet saves it.
 
-The table's header is the first row that names all the variables. That one rule also settles the
+The table's header is the first row that has all the names. That one rule also settles the
 file's encoding, its separator and the sheet, so none of them has to be guessed.
 """
 
@@ -34,11 +34,8 @@ BYTE_ORDER_MARKS = {
 Row = Sequence[Any]
 
 
-def read_table(path: Path, variable_names: list[str], objective_names: list[str]) -> Table:
-    """Return the table in a file. The file's content decides how it is read, and not its name.
-
-    Any `objective_names` help to tell the encoding.
-    """
+def read_table(path: Path, names: list[str]) -> Table:
+    """Return the table that has these columns. The file's content decides how, and not its name."""
     if not path.exists():
         raise FileNotFoundError(f"known names the file {path}, which does not exist")
     if not path.is_file():
@@ -46,8 +43,8 @@ def read_table(path: Path, variable_names: list[str], objective_names: list[str]
     _check_size(path, path.stat().st_size, MOST_BYTES, "bytes")
     content = path.read_bytes()
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):  # zipped, or from an old Excel
-        return _from_workbook(path, content, variable_names)
-    return _from_text(path, content, [*variable_names, *objective_names])
+        return _from_workbook(path, content, names)
+    return _from_text(path, content, names)
 
 
 def _check_size(path: Path, size: int, most: int, unit: str) -> None:
@@ -139,17 +136,29 @@ def _table_of_text(path: Path, text: str, separator: str, header: int) -> Table:
                 f"row {number} of {path} has more numbers than the header has names. A value "
                 f"with {separator!r} in it, such as a decimal comma, needs quotes round it"
             )
+        if (
+            separator == " "
+            and any(cells)
+            and sum(map(bool, cells)) != sum(map(bool, rows[header]))
+        ):
+            raise ValueError(
+                f"row {number} of {path} does not have a value for each name, so with spaces "
+                "between them it is unclear which is which. Separate them with commas"
+            )
         # A quote that is left open swallows the rows after it.
         if any(_holds_rows(cell, separator, width) for cell in cells if "\n" in cell):
             raise ValueError(f"row {number} of {path} opens a quote and does not close it")
-    if len(rows[-1]) < width and not text.endswith(("\n", "\r")):
-        rows[-1] = rows[-1][:-1]  # the file was cut short, perhaps within a number
     # Where a semicolon separates the cells, 1.234 may well be a thousand and more.
-    return Table.of_rows(str(path), rows, header, usual_mark=None if separator == ";" else ".")
+    table = Table.of_rows(str(path), rows, header, usual_mark=None if separator == ";" else ".")
+    # A kill can leave half a last line, which may end within a number.
+    is_short = len(rows) > header + 1 and len(rows[-1]) < min(width, len(rows[-2]))
+    table.is_cut_short = is_short and re.search(r"([\d.-]|\de)\Z", text[-2:]) is not None
+    return table
 
 
 def _holds_rows(cell: str, separator: str, width: int) -> bool:
-    return any(line.count(separator) >= width - 1 > 0 for line in cell.splitlines()[1:])
+    lines = [line.split(separator) for line in cell.splitlines()[1:]]
+    return any(len(cells) >= width - 1 and any(map(readings, cells)) for cells in lines)
 
 
 # Workbooks.
@@ -164,7 +173,7 @@ def _from_workbook(path: Path, content: bytes, names: list[str]) -> Table:
         raise _no_header(path, names, tops)
     if len(found) > 1:
         raise ValueError(
-            f"{path} has the variables on several sheets, {list(found)}. Keep them on one, or "
+            f"{path} has such a table on several sheets, {list(found)}. Keep them on one, or "
             "pass known=pandas.read_excel(path, sheet_name, engine='calamine')"
         )
     ((name, header),) = found.items()

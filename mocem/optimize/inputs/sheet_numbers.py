@@ -10,7 +10,9 @@ NO_VALUE = {"", "-", "--", "?", "na", "n/a", "n.a.", "nan", "none", "null", "<na
 _SPREADSHEET_ERROR = re.compile(r"#[\w/]+[!?]?")  # such as #DIV/0! or #N/A
 # Typographic minus signs and apostrophes become plain ones, and invisible marks are dropped.
 _PLAIN_SIGNS = str.maketrans("\u2212\u2013\u2014\u2019", "---'", "\u200b\u200e\u200f\ufeff")
-_WITH_A_UNIT = re.compile(r"(\W{0,3}|[a-z]{3} -?)(?P<number>\d([\d.,' ]*\d)?(e[+-]?\d+)?)\D{0,8}")
+_WITH_A_UNIT = re.compile(
+    r"(eur|usd|gbp|chf|jpy|cny|inr|zar)?\W{0,3}(?P<number>\d([\d.,' ]*\d)?(e[+-]?\d+)?)\D{0,8}"
+)
 _INFINITY = re.compile(r"[+-]?inf(inity)?")
 # For each decimal mark, the numbers that can be written with it, with or without grouped digits.
 _WRITTEN_WITH = {

@@ -1,6 +1,9 @@
 """Named columns of cells, from a frame or from a file, and the numbers in them."""
 
-from collections.abc import Sequence
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import filterfalse, islice, zip_longest
 from typing import Any
@@ -12,9 +15,13 @@ from mocem.optimize.inputs.arrays import Labels
 from mocem.optimize.inputs.sheet_numbers import NotANumber, is_blank, is_quantity, readings, tidy
 from mocem.points import Mask, Matrix, Vector
 
-YES = {"true", "yes", "y", "x", "1", "1.0", "failed", "wahr", "vrai", "verdadero", "vero", "waar"}
-NO = {"false", "no", "n", "0", "0.0", "ok", "falsch", "faux", "falso", "onwaar"}
-SUMMARIES = {"total", "totals", "sum", "mean", "average", "median", "min", "max"}
+YES = {"yes", "y", "x", "failed", "wahr", "vrai", "verdadero", "vero", "waar"}
+NO = {"no", "n", "ok", "falsch", "faux", "falso", "onwaar"}
+# The labels of rows that sum up the others. A real run may be called "max", but hardly "mean".
+SUMMARY = re.compile(
+    r"((sub|grand )?totals?|sum|mean|average|avg|median|sd|std\.? ?(dev)?|count):?"
+)
+EXTREME = re.compile(r"(min|max)(imum|\.)?:?|(25|50|75)%")
 
 
 @dataclass
@@ -26,15 +33,18 @@ class Table:
     columns: list[Any]
     first_row: int = 0  # the number by which the user knows the first row
     usual_mark: str | None = "."  # the decimal mark to assume if no cell shows it
+    is_cut_short: bool = False  # the last row is only the start of one
 
     @classmethod
     def of_frame(cls, frame: Any) -> "Table":
         """Return the table of a data frame, or of any other container with named columns."""
         parts = arrays.parts_of(frame, is_batch=False)
-        columns: list[Any] = [np.ravel(np.ma.filled(part, np.nan)) for _, part in parts]
-        if len(set(map(len, columns))) > 1:
-            raise ValueError("the columns of known must all have the same length")
-        columns = [each if each.dtype.kind in "fiub" else each.tolist() for each in columns]
+        columns = [_as_column(part) for _, part in parts]
+        length = Counter(map(len, columns)).most_common(1)[0][0]
+        # An entry of another length does no harm unless it is needed.
+        columns = [
+            each if len(each) == length else ["too few or many"] * length for each in columns
+        ]
         return cls("known", tuple(str(label) for label, _ in parts), columns)
 
     @classmethod
@@ -78,23 +88,29 @@ class Table:
         return all(text.lstrip("-").isdigit() or is_blank(text) for text in texts)
 
     def rows_of_text(self, names: Sequence[str]) -> Mask:
-        """Return the rows that are no data: a line of units, a comment, a header again, a total.
-
-        Such a row has text but no number in the named columns, or is a summary at the table's foot.
-        """
+        """Return the rows with text but no number in the named columns, such as a line of units."""
         is_text = np.zeros(len(self), dtype=bool)
         columns = [self.columns[place] for place in self.places(names)]
         if any(isinstance(cells, list) for cells in columns):
             for row, cells in enumerate(zip(*columns, strict=True)):
-                has_number = any(map(is_quantity, cells))
-                is_text[row] = not has_number and not all(map(is_blank, cells))
-        for row in reversed(range(len(self))):
-            first = next((each[row] for each in self.columns if not is_blank(each[row])), None)
-            if first is not None and tidy(first).rstrip(":") in SUMMARIES:
-                is_text[row] = True
-            elif first is not None and not is_text[row]:
-                break
+                is_text[row] = not any(map(is_quantity, cells)) and not all(map(is_blank, cells))
+        header = list(map(arrays.normalised, names))
+        for row in np.flatnonzero(is_text).tolist():
+            words = [arrays.normalised(cells[row]) for cells in columns]
+            if words != header and len(set(words) & set(header)) > len(header) / 2:
+                raise ValueError(f"{self.row_name(row)} is a second header, with other columns")
         return is_text
+
+    def summary_rows(self) -> Mask:
+        """Return the rows that sum up others, as their first cell says."""
+        is_summary, is_extreme = np.zeros((2, len(self)), dtype=bool)
+        if any(isinstance(cells, list) for cells in self.columns):
+            for row, cells in enumerate(zip(*self.columns, strict=True)):
+                label = tidy(next(filterfalse(is_blank, cells), ""))
+                is_summary[row] = bool(SUMMARY.fullmatch(label))
+                is_extreme[row] = bool(EXTREME.fullmatch(label))
+        is_from_a_file = self.first_row > 0
+        return is_summary | is_extreme if is_from_a_file or is_summary.any() else is_summary
 
     def numbers(self, names: Sequence[str], skipped: Mask) -> Matrix:
         """Return the named columns, with NaN for blank cells and in the `skipped` rows."""
@@ -114,17 +130,15 @@ class Table:
         return values
 
     def flags(self, name: str, skipped: Mask) -> Mask:
-        """Return the rows in which a column says yes. A column of other numbers says nothing."""
+        """Return the rows in which a column says yes, or has any number but 0."""
         cells, flags = self.columns[self.places([name])[0]], np.zeros(len(self), dtype=bool)
         for row in np.flatnonzero(~skipped).tolist():
-            flags[row] = (word := tidy(cells[row])) in YES
-            if flags[row] or word in NO or is_blank(word):
-                continue
-            if readings(word):
-                return np.zeros(len(self), dtype=bool)
-            raise ValueError(
-                f"{self.row_name(row)} has {cells[row]!r:.60} for {name}: write True or False"
-            )
+            word = tidy(cells[row])
+            if not (word in YES or word in NO or is_blank(word) or readings(word)):
+                raise ValueError(
+                    f"{self.row_name(row)} has {cells[row]!r:.60} for {name}: write True or False"
+                )
+            flags[row] = word in YES or any(readings(word).values())
         return flags
 
     def _typed_numbers(
@@ -139,3 +153,25 @@ class Table:
                     f"{self.row_name(row)} has {cell!r:.60} for {name}, which {fault}"
                 ) from None
         return values
+
+
+def _as_column(part: Any) -> Any:
+    """Return an entry of a frame as an array of numbers if it is one, and else as a list."""
+    kind = getattr(getattr(part, "dtype", None), "kind", "O")
+    if isinstance(part, str) or not np.iterable(part):
+        return [part]
+    if kind == "M":
+        return ["a date" for _ in part]
+    cells = part.values() if isinstance(part, Mapping) else part
+    if kind in "iubfm" or not any(isinstance(cell, str) for cell in cells):
+        with suppress(ValueError):
+            values = arrays.numbers("known", part)
+            if values.size == len(values):
+                # Flags and whole numbers keep their type, which tells them from a log's objectives.
+                keeps_type = kind in "iub" and not np.isnan(values).any()
+                return (
+                    values.ravel().astype(bool if kind == "b" else int)
+                    if keeps_type
+                    else values.ravel()
+                )
+    return list(cells)

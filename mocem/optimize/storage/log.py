@@ -55,7 +55,7 @@ class Log:
         self.path, self.search, self.position = path, search, position
         self.columns_before = 1 + len(search.options.variables.names)  # before the objectives
         self.columns_after = 3 if search.options.is_noisy else 2  # after the violations
-        self.waiting_path = path.with_name(f"{path.stem}.mocem-waiting.csv")
+        self.waiting_path = path.with_name(f"{path.name}.mocem-waiting.csv")
         self.header: list[str] = []
         self._form_of_header: tuple[int, int, bool] | None = None
         self._headers_written: dict[Path, list[str]] = {}

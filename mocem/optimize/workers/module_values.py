@@ -4,22 +4,27 @@ A worker imports those modules afresh, so it misses whatever the user's program 
 Sending the modules over would be worse: a scratch folder made at import would then be shared.
 """
 
+import dis
 import importlib
+import inspect
+import os
+import random
 import sys
 import sysconfig
-from argparse import Namespace
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
 from numbers import Number
-from pathlib import Path, PurePath
-from types import CellType, CodeType, FunctionType, ModuleType, SimpleNamespace
-from typing import NamedTuple, TypeGuard
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any, NamedTuple, TypeGuard
 
 import joblib
 import numpy as np
 
-DEEPEST, MOST_ITEMS = 4, 1_000  # how much of a nested or long container is compared
+DEEPEST, MOST_PARTS = 8, 10_000  # how much of a nested or long value is looked at
 NEVER_COMPARED = ("mocem", "__main__")  # what a model needs of the main program is sent with it
+GENERATORS = np.random.Generator, np.random.RandomState, random.Random
 
 
 class Place(NamedTuple):
@@ -31,12 +36,21 @@ class Place(NamedTuple):
 
 def is_the_users(module: object) -> TypeGuard[ModuleType]:
     """Return True for a module that a worker imports, unless it is installed, or part of mocem."""
-    if not isinstance(module, ModuleType) or not getattr(module, "__file__", None):
+    if not isinstance(module, ModuleType):
         return False
-    path = Path(str(module.__file__))
+    # Plain access to an attribute would make a lazy module load itself.
+    if not isinstance(file := inspect.getattr_static(module, "__file__", None), str):
+        return False
+    path = Path(file)
     is_installed = bool({"site-packages", "dist-packages"} & set(path.parts))
     is_standard = path.is_relative_to(sysconfig.get_path("stdlib"))
     return not (is_installed or is_standard or module.__name__.split(".")[0] in NEVER_COMPARED)
+
+
+def has_changed_files(since: float) -> bool:
+    """Return True if the file of any of the user's loaded modules was saved after some time."""
+    files = [each.__file__ for each in list(sys.modules.values()) if is_the_users(each)]
+    return any(os.path.getmtime(file) > since for file in files if file and os.path.exists(file))
 
 
 def places_read_by(imported: list[FunctionType | type], sent: list[FunctionType]) -> list[Place]:
@@ -47,29 +61,93 @@ def places_read_by(imported: list[FunctionType | type], sent: list[FunctionType]
     """
     waiting = [place for function in sent for place in _named_in(function, with_its_module=False)]
     waiting += [place for each in imported for place in _home_of(each)]
-    found: list[Place] = []
+    found: set[Place] = set()
+    functions = list(sent)
     while waiting:
-        place = waiting.pop()
-        if place not in found:
-            found.append(place)
-            value = value_at(place)
-            waiting += _home_of(value if isinstance(value, type) else type(value))
-            for function in _functions_of(value):
-                waiting += _named_in(function, with_its_module=True)
-    return sorted(found)
-
-
-def value_at(place: Place) -> object:
-    """Return the value at a place, or None if there is none."""
-    try:
-        return vars(importlib.import_module(place.module)).get(place.name)
-    except ImportError:
-        return None
+        if (place := waiting.pop()) not in found:
+            found.add(place)
+            for definition in Contents(place).definitions:
+                waiting += _home_of(definition)
+                if isinstance(definition, FunctionType):
+                    functions.append(definition)
+                    waiting += _named_in(definition, with_its_module=True)
+    # What the model itself assigns, such as a count of its calls, is no setting of the user's.
+    return sorted(found - {place for each in functions for place in _assigned_in(each)})
 
 
 def fingerprints(places: Iterable[Place]) -> dict[Place, str]:
     """Return for each place a text that is equal in two processes if the values there are."""
-    return {place: joblib.hash(_described(value_at(place), DEEPEST)) for place in places}
+    return {place: joblib.hash(Contents(place).description) for place in places}
+
+
+class Contents:
+    """The value at a place, taken apart. Nothing that goes wrong in that may end a run."""
+
+    def __init__(self, place: Place) -> None:
+        self.definitions: list[FunctionType | type] = []  # the functions and classes within it
+        self.generators: list[object] = []  # the random generators within it
+        self.description: object = None  # its data and its code, in plain lists
+        self._parts_left = MOST_PARTS
+        with suppress(Exception):
+            value = vars(importlib.import_module(place.module))[place.name]
+            self.description = self._describe(value, DEEPEST)
+
+    def _describe(self, value: Any, depth: int) -> object:
+        self._parts_left -= 1
+        try:
+            if value is None or isinstance(value, Number | str | bytes | np.generic):
+                return repr(value)
+            if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+                return np.asarray(value)
+            if isinstance(value, GENERATORS):
+                self.generators.append(value)
+            elif depth and self._parts_left > 0 and value is not os.environ:
+                parts = islice(self._parts_of(value), self._parts_left)
+                return [self._describe(part, depth - 1) for part in parts]
+        except Exception:  # then only its type counts
+            pass
+        return type(value).__qualname__
+
+    def _parts_of(self, value: Any) -> Iterable[object]:
+        if isinstance(value, FunctionType | type):
+            if value in self.definitions:
+                return [value.__qualname__]
+            self.definitions.append(value)
+            return [value.__qualname__, *_parts_of_definition(value)]
+        if isinstance(value, CodeType):
+            return value.co_code, value.co_names, *value.co_consts
+        if isinstance(value, property):
+            return [value.fget]
+        if isinstance(value, dict):  # the order of its keys may come from a set, and so vary
+            return sorted(islice(value.items(), MOST_PARTS), key=lambda pair: repr(pair[0]))
+        if isinstance(value, set | frozenset):
+            return sorted(value, key=repr)
+        if isinstance(value, list | tuple):
+            return value
+        if "__wrapped__" in dir(value):  # a static method, or a function with a cache
+            return [value.__wrapped__]
+        if isinstance(value, np.ufunc):
+            return [value.__name__]
+        return type(value), value.__reduce_ex__(4)  # what pickle would store
+
+
+def _parts_of_definition(definition: FunctionType | type) -> list[object]:
+    """Return a function's code, defaults and closure, or the attributes of a user's class."""
+    if isinstance(definition, type):
+        attributes = vars(definition).items() if _home_of(definition) else ()
+        # A name that starts with an underscore is mostly Python's own bookkeeping.
+        return [each for name, each in attributes if name[0] != "_" or type(each) is FunctionType]
+    is_rewritten = "@pytest_ar" in definition.__globals__  # by pytest, and so only in this process
+    code = None if is_rewritten else definition.__code__
+    return [code, definition.__defaults__, definition.__kwdefaults__, *_closure_of(definition)]
+
+
+def _closure_of(function: FunctionType) -> list[object]:
+    contents = []
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # the cell is empty
+            contents.append(cell.cell_contents)
+    return contents
 
 
 def _home_of(definition: FunctionType | type) -> list[Place]:
@@ -82,23 +160,15 @@ def _home_of(definition: FunctionType | type) -> list[Place]:
     ]
 
 
-def _functions_of(value: object) -> Iterator[FunctionType]:
-    """Yield a class's methods, or else a function and those that it wraps."""
-    for member in vars(value).values() if isinstance(value, type) else [value]:
-        for _ in range(DEEPEST):
-            if isinstance(member, FunctionType):
-                yield member
-            wrappers = "__wrapped__", "func", "fget"  # of decorators, partials and properties
-            member = next((getattr(member, n) for n in wrappers if n in dir(member)), None)
-
-
 def _named_in(function: FunctionType, with_its_module: bool) -> list[Place]:
     """Return the places in the user's modules whose names occur in a function's code."""
     names = {name for code in _code_objects(function.__code__) for name in code.co_names}
-    modules = [function.__globals__.get(name, sys.modules.get(name)) for name in names]
-    modules += [cell.cell_contents for cell in function.__closure__ or () if _is_filled(cell)]
+    its_globals, modules = function.__globals__, _closure_of(function)
+    for name in names:  # a name may be a global one, or be imported within the function
+        modules += [its_globals.get(name), sys.modules.get(name)]
+        modules.append(sys.modules.get(f"{its_globals.get('__package__')}.{name}"))
     if with_its_module:
-        modules.append(sys.modules.get(function.__globals__.get("__name__", "")))
+        modules.append(sys.modules.get(its_globals.get("__name__", "")))
     waiting, seen, places = [each for each in modules if is_the_users(each)], set(), []
     while waiting:
         module = waiting.pop()
@@ -112,8 +182,11 @@ def _named_in(function: FunctionType, with_its_module: bool) -> list[Place]:
     return [place for place in places if not place.name.startswith("__")]
 
 
-def _is_filled(cell: CellType) -> bool:
-    return cell != CellType()
+def _assigned_in(function: FunctionType) -> Iterator[Place]:
+    for code in _code_objects(function.__code__):
+        for step in dis.get_instructions(code):
+            if step.opname == "STORE_GLOBAL":
+                yield Place(function.__globals__.get("__name__", ""), step.argval)
 
 
 def _code_objects(code: CodeType) -> Iterator[CodeType]:
@@ -121,32 +194,3 @@ def _code_objects(code: CodeType) -> Iterator[CodeType]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _code_objects(constant)
-
-
-def _described(value: object, depth: int) -> object:
-    """Return the data and the code in a value. Of anything else, only the type counts."""
-    if value is None or isinstance(value, Number | str | bytes | PurePath | np.generic):
-        return repr(value)
-    if isinstance(value, np.ndarray) or hasattr(type(value), "to_numpy"):
-        array = np.asarray(value)
-        return array if array.dtype != object else _described(array.ravel().tolist(), depth)
-    if depth < 0:
-        return ""
-    if isinstance(value, FunctionType):
-        is_rewritten = "@pytest_ar" in value.__globals__  # by pytest, and so only in this process
-        code = None if is_rewritten else value.__code__
-        return value.__qualname__, _described([code, value.__defaults__], depth)
-    if isinstance(value, CodeType):
-        return value.co_code, value.co_names, _described(value.co_consts, depth)
-    if isinstance(value, set | frozenset):
-        return sorted(repr(_described(item, depth - 1)) for item in value)
-    if isinstance(value, list | tuple):
-        return len(value), [_described(item, depth - 1) for item in value[:MOST_ITEMS]]
-    if isinstance(value, Mapping):
-        pairs = islice(value.items(), MOST_ITEMS)
-        return len(value), [(_described(k, 0), _described(each, depth - 1)) for k, each in pairs]
-    kind = value if isinstance(value, type) else type(value)
-    if _home_of(kind) or isinstance(value, SimpleNamespace | Namespace):
-        attributes = getattr(value, "__dict__", {}).items()
-        return [(n, _described(each, depth - 1)) for n, each in attributes if n[:2] != "__"]
-    return type(value).__qualname__

@@ -199,6 +199,8 @@ class Processes:
                     self.shipment.compare_modules(message.fingerprints)
                 elif isinstance(message, serving.UsedNoise):
                     self.shipment.compare_noise(message.states)
+                elif message == serving.OUT_OF_DATE:
+                    return False  # `feed` starts another
                 elif message == GIVE_BACK:
                     tasks.extendleft(reversed(worker.tasks))
                     worker.tasks.clear()

@@ -1,7 +1,7 @@
 """What runs inside a worker process, and the messages between it and `processes.py`.
 
 Down a worker's pipe go `Model`, a list of tasks, GIVE_BACK, `Rest` and END. Up it come `Ready`,
-an (output, seconds) for each task, `UsedNoise`, GIVE_BACK and `Raised`.
+an (output, seconds) for each task, `UsedNoise`, GIVE_BACK, OUT_OF_DATE and `Raised`.
 """
 
 import multiprocessing
@@ -10,6 +10,7 @@ import pickle
 import signal
 import sys
 import threading
+import time
 import traceback
 from collections import deque
 from contextlib import suppress
@@ -19,12 +20,13 @@ from typing import NamedTuple
 import cloudpickle
 from joblib.externals.loky.backend.utils import kill_process_tree
 
-from mocem.optimize.workers.module_values import Place, fingerprints
+from mocem.optimize.workers.module_values import Place, fingerprints, has_changed_files
 from mocem.optimize.workers.shipping import Arrival
 from mocem.optimize.workers.tasks import Task, perform
 
 GIVE_BACK = "the tasks not yet begun"  # asks a worker to drop those, and is its reply
 END = "end"
+OUT_OF_DATE = "a module has been edited"  # a resting worker's last word, in the place of `Ready`
 
 
 class Model(NamedTuple):
@@ -86,19 +88,22 @@ def _answer_messages(pipe: Connection) -> None:
     """Follow the parent's messages. Each task is answered as it ends, so a crash loses only one."""
     tasks: deque[Task] = deque()
     as_imported: dict[Place, str] = {}  # the model may change its module's values as it runs
-    arrival, patience, calls = None, None, 0
+    arrival, patience, calls, started = None, None, 0, time.time()
     while tasks or pipe.poll(patience):
         if tasks and arrival is not None and not pipe.poll():
             answer = perform(arrival.problem, task := tasks.popleft())
             calls += 1
             is_seeded = task.seed is not None and arrival.problem.takes_seed
             # Looking at the generators takes time, so it is done after calls 1, 2, 4, 8 and so on.
-            if calls.bit_count() == 1 and not is_seeded:
-                pipe.send(UsedNoise(arrival.newly_used_states()))
+            if calls.bit_count() == 1:
+                pipe.send(UsedNoise(arrival.newly_used_states(is_seeded)))
             pipe.send((answer.output, answer.seconds))
         elif isinstance(message := pipe.recv(), list):
             tasks.extend(message)
         elif isinstance(message, Model):
+            if patience is not None and has_changed_files(since=started):
+                pipe.send(OUT_OF_DATE)
+                return
             os.chdir(message.folder)
             sys.path[:] = message.search_path
             arrival, patience, calls = Arrival(message.pickled, message.places), None, 0

@@ -17,9 +17,8 @@ import numpy as np
 
 from mocem.optimize.inputs.problem import Problem
 from mocem.optimize.workers import module_values
-from mocem.optimize.workers.module_values import Place
+from mocem.optimize.workers.module_values import GENERATORS, Contents, Place
 
-GENERATORS = np.random.Generator, np.random.RandomState, random.Random
 SAME_NOISE = (
     "each worker has a copy of the model's random generator, so they repeat any noise that the "
     "model draws from it. Set replications, and draw from the seed that fun(x, seed) then gets"
@@ -74,7 +73,8 @@ class Shipment:
             self.warn(
                 f"the model reads {', '.join('.'.join(place) for place in different)}, and the "
                 "workers have another value there, because they import the module afresh from its "
-                "file. Pass such a value in args; or, if the file has changed, reload the module"
+                "file. If that changes the result, pass the value in args; or, if the file has "
+                "been edited, reload the module"
             )
 
     def compare_noise(self, used_states: set[str]) -> None:
@@ -98,19 +98,21 @@ class Arrival:
         self._first_states = list(map(_state_of, self._generators))
         self._reported: set[str] = set()
 
-    def newly_used_states(self) -> set[str]:
-        """Return the first states of the generators that have been drawn from, each only once."""
-        pairs = zip(self._generators, self._first_states, strict=True)
+    def newly_used_states(self, is_seeded: bool) -> set[str]:
+        """Return the first states of the generators that have been drawn from, each only once.
+
+        A model that was given a seed may well have set the two global generators with it.
+        """
+        pairs = list(zip(self._generators, self._first_states, strict=True))[
+            2 if is_seeded else 0 :
+        ]
         used = {first for generator, first in pairs if _state_of(generator) != first}
         new, self._reported = used - self._reported, used | self._reported
         return new
 
 
 def _generators_at(places: list[Place]) -> list[object]:
-    """Return the random generators among some modules' values, and among their attributes."""
-    values = [module_values.value_at(place) for place in places]
-    attributes = [each for value in values for each in getattr(value, "__dict__", {}).values()]
-    return [each for each in values + attributes if isinstance(each, GENERATORS)]
+    return [generator for place in places for generator in Contents(place).generators]
 
 
 def _state_of(generator: Any) -> str:

@@ -146,7 +146,18 @@ def test_points_may_come_back_rounded_beside_known_ones(log):
 
 @pytest.mark.parametrize("place", range(8))
 @pytest.mark.parametrize(
-    "note", [np.nan, "", "redo", "2024-03-05", "L12", ["ask Ann", 3, *["see over"] * 38], False]
+    "note",
+    [
+        np.nan,
+        "",
+        "redo",
+        "2024-03-05",
+        "L12",
+        "run 7",
+        pd.Timestamp(2024, 3, 5).as_unit("ns"),
+        ["ask Ann", 3, *["see over"] * 38],
+        False,
+    ],
 )
 def test_a_column_of_notes_in_a_log_is_ignored(place, note, log):
     noted = log.copy()
@@ -164,12 +175,11 @@ def test_a_column_of_numbers_in_a_log_is_never_minimised_in_silence(log):
         with pytest.raises(ValueError, match="set objective_names"):
             minimize(two_results, SQUARE, known=edited, **seeded(40))
         assert_same(front_of(edited, objective_names=["a", "b"]), front_of(log))
-    assert_same(front_of(real.rename(columns={"a": "f0", "b": "f1"})), front_of(log))
     with pytest.raises(ValueError, match="set objective_names"):
         front_of(log[["a", "b", "x0", "x1", "failed", "log version"]])
 
 
-@pytest.mark.parametrize("mark", [True, "TRUE", "yes", "x", 1, "WAHR"])
+@pytest.mark.parametrize("mark", [True, "TRUE", "yes", "x", 1, 2, "WAHR"])
 def test_a_row_that_is_marked_as_failed_counts_as_failed(mark, log):
     log = log.astype({"failed": object})
     log.loc[3, ["a", "b", "failed"]] = -9, -9, mark
@@ -223,7 +233,7 @@ def test_one_warning_counts_the_rows_that_are_left_out_and_gives_each_reason(log
         Optimizer(SQUARE, known=log)
     (message,) = (str(warning.message) for warning in caught)
     assert message.startswith("6 rows of known are left out: ")
-    reasons = "2 outside", "1 with no value for b", "1 marked", "1 with no values", "1 text"
+    reasons = "2 outside", "1 with no value for b", "1 marked", "1 with no values", "1 of text"
     assert all(reason in message for reason in reasons)
 
 
@@ -231,3 +241,37 @@ def test_one_warning_counts_the_rows_that_are_left_out_and_gives_each_reason(log
 def test_an_objective_with_units_in_its_cells_is_not_taken_for_notes(form, log):
     with pytest.raises(ValueError, match="row 0 of known has .* for b, which is not a plain"):
         front_of(log.assign(b=log["b"].map(form.format)))
+
+
+FRAME = pd.DataFrame({"x0": [0.1, 0.5, 0.9], "x1": [0, 1, 0], "f0": [1, 2, 3], "f1": [9.0, 4, 3]})
+
+
+@pytest.mark.parametrize(
+    "known",
+    [
+        FRAME.to_dict(),
+        FRAME.convert_dtypes(),
+        FRAME.astype(str),
+        FRAME.to_records(),
+        FRAME.to_dict("list") | {"f0": [np.ones(1), 2, 3]},
+        FRAME.assign(case=["nominal", "min", "max"]).iloc[:, ::-1],
+        FRAME.to_dict("list") | {"by": "Ann", "curve": np.ones((3, 2)), "tags": [[1], [], [1, 2]]},
+        FRAME.to_dict("list") | {"lot": np.ma.array([1, 2, 3], mask=[0, 1, 0])},
+    ],
+)
+def test_any_container_with_named_columns_and_any_further_columns(known):
+    assert front_of(known).f.tolist() == [[1, 9], [2, 4], [3, 3]]
+
+
+def test_the_columns_of_a_noisy_log_may_be_moved_or_dropped(tmp_path):
+    minimize(two_results, SQUARE, replications=1, log=tmp_path / "log", **seeded(40))
+    log = pd.read_csv(tmp_path / "log")
+    moved = log[["failed", "x0", "x1", "a", "b", "evaluation", "seed", "log version"]]
+    for edited in log.drop(columns="failed"), moved:
+        assert_same(front_of(edited), front_of(log))
+
+
+def test_a_known_point_at_which_a_constraint_has_no_value_is_left_out():
+    limit = NonlinearConstraint(lambda x: np.nan if x[0] == 0.9 else 0, -1, 1)
+    with pytest.warns(UserWarning, match="1 where a constraint gives no value"):
+        assert 0.9 not in minimize(corner, SQUARE, limit, known=FRAME, **seeded(1)).x

@@ -53,10 +53,17 @@ def test_any_usual_encoding_separator_and_decimal_mark(encoding, separator, mark
 @pytest.mark.parametrize("kind", ["\n", "\r", "workbook"])
 def test_a_title_empty_rows_notes_and_other_letter_case(kind, tmp_path):
     header = ["", *(f" {name.upper()}" for name in HEADER), "note"]
-    rows = [["Trials, spring"], [], header, [""] * 6, *(["", *row, "ok, 3"] for row in ROWS), []]
+    rows = [
+        ["Trials, spring"],
+        [],
+        header,
+        [""] * 6,
+        *(["", *row, "ok\nleak, foam, smell, noise, heat, 3 more"] for row in ROWS),
+        [],
+    ]
     path = tmp_path / "runs.xlsx"  # the name does not decide
     if kind == "workbook":
-        workbook(path, Notes=[["flow rate", "was hard to hold"]], Runs=rows)
+        workbook(path, Notes=[list(BOUNDS), [0, 0]], Runs=rows)
     else:
         path.write_bytes(text_of(rows, end=kind).encode())
     assert_same(read(path), CLEAN)
@@ -72,9 +79,9 @@ def test_a_row_that_is_no_evaluation_is_left_out_with_a_warning(extra, tmp_path)
 
 
 def test_a_number_in_a_last_line_that_was_cut_short_is_not_used(tmp_path):
-    text = text_of([[*HEADER, "note"], *ROWS, [1, 1, 0, -12345, "fine"]])
+    text = text_of([[*HEADER, "note"], *([*row, ""] for row in ROWS), [1, 1, 0, -12345, "fine"]])
     (tmp_path / "runs").write_bytes(text[: text.rindex("345")].encode())
-    with pytest.warns(UserWarning, match="no value for µ"):
+    with pytest.warns(UserWarning, match="1 cut short"):
         assert_same(read(tmp_path / "runs"), CLEAN)
 
 
@@ -85,6 +92,7 @@ def test_a_number_in_a_last_line_that_was_cut_short_is_not_used(tmp_path):
         ("1,1,12%,2", "row 5 of .*'12%' for cost"),
         ("1,,1,2", "row 5 of .* no value for flow rate"),
         ("0,5,1,3,2", "row 5 of .* more numbers than the header"),
+        ("Größe,flow rate,µ,cost\n1,1,0,9", "row 5 of .* is a second header"),
         ('1,1,1,1,"a note\n1,1,0,0', "row 5 of .* opens a quote"),
     ],
 )
@@ -144,3 +152,24 @@ def test_a_stray_byte_in_a_note_does_no_harm(tmp_path):
     text = text_of([[*HEADER, "note"], *([*row, "caf@"] for row in ROWS)])
     (tmp_path / "runs").write_bytes(text.encode().replace(b"@", b"\xe9"))
     assert_same(read(tmp_path / "runs"), CLEAN)
+
+
+def test_a_block_of_statistics_under_the_table_is_left_out(tmp_path):
+    frame = pd.DataFrame(ROWS, columns=HEADER)
+    pd.concat([frame, frame.describe()]).to_excel(tmp_path / "runs.xlsx")
+    with pytest.warns(UserWarning, match="8 that sum up others"):
+        assert_same(read(tmp_path / "runs.xlsx"), CLEAN)
+
+
+def test_with_spaces_each_name_needs_a_value(tmp_path):
+    text = text_of([["#", *HEADER, "seconds"], *([*row, 60] for row in ROWS)], " ")
+    (tmp_path / "runs").write_bytes(text.encode())
+    with pytest.raises(ValueError, match="row 2 of .* Separate them with commas"):
+        read(tmp_path / "runs")
+
+
+def test_a_last_line_that_was_typed_short_keeps_its_last_word(tmp_path):
+    rows = [[*HEADER, "failed", "note"], *([*row, "no", ""] for row in ROWS), [1, 1, 0, -9, "yes"]]
+    (tmp_path / "runs").write_bytes(text_of(rows).rstrip().encode())
+    with pytest.warns(UserWarning, match="1 marked as failed"):
+        assert_same(read(tmp_path / "runs"), CLEAN)

@@ -163,10 +163,10 @@ def test_waiting_rows_do_not_overwrite_what_was_saved_from_the_spreadsheet(open_
     optimizer = Optimizer(SQUARE, log=(path := tmp_path / "log.csv"), **seeded(3))
     optimizer.tell(x := optimizer.ask(1), x)
     open_in_excel.add(path)
-    with pytest.warns(UserWarning, match="log.mocem-waiting.csv"):
+    with pytest.warns(UserWarning, match="log.csv.mocem-waiting.csv"):
         optimizer.tell(x := optimizer.ask(1), x)
     open_in_excel.clear()
     pd.read_csv(path).assign(note="mine").to_csv(path, index=False)
     optimizer.tell(x := optimizer.ask(1), x)
     assert pd.read_csv(path)["note"].tolist() == ["mine"]
-    assert pd.read_csv(tmp_path / "log.mocem-waiting.csv")["evaluation"].tolist() == [2, 3]
+    assert pd.read_csv(tmp_path / "log.csv.mocem-waiting.csv")["evaluation"].tolist() == [2, 3]

@@ -13,7 +13,7 @@ from models import SQUARE, assert_same, corner, noisy_corner, seeded
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 PLANT = """
-import logging, random, time, types
+import configparser, functools, logging, os, random, threading, time, types
 import numpy as np
 import plant_settings
 
@@ -33,6 +33,22 @@ class Plant:
     factor = 1
     def __call__(self, x):
         return [x[0], self.factor * scale() * (1 - x[0] + x[1])]
+
+def late(x):
+    import plant_extras
+    return [x[0], plant_extras.SCALE * (1 - x[0] + x[1])]
+
+class Touchy(dict):
+    __slots__ = ()
+    func = __reduce_ex__ = property(lambda self: 1 / 0)
+
+STEPS, SHIFT = {"scale": np.vectorize(scale)}, functools.partial(np.add, 0)
+ODD, COUNT = [Touchy(), os.environ, threading.Lock(), configparser.ConfigParser()], 0
+
+def roundabout(x):
+    global COUNT
+    COUNT += len(ODD)
+    return [x[0], SHIFT(STEPS["scale"]() * (1 - x[0] + x[1]))]
 
 def counting(x):
     CALLS.append(x)
@@ -69,7 +85,8 @@ def test_after_a_reload_the_workers_have_the_new_model(name, plant, tmp_path):
 
 
 def test_a_module_that_is_as_it_was_imported_gets_no_warning(plant):
-    for model in plant.model, plant.Plant(), plant.counting, plant.counting:
+    plant.roundabout([0, 0])
+    for model in plant.model, plant.Plant(), plant.roundabout, plant.counting, plant.counting:
         assert_same(on_workers(model), on_workers(corner, workers=1))
     plant.K = 5000  # a function that is sent whole brings its own globals along
     sent = eval("lambda x: [x[0], K * (1 - x[0] + x[1])]", vars(plant))
@@ -93,6 +110,19 @@ def test_a_value_that_the_program_has_set_in_a_module_is_named(change, named, pl
     with pytest.warns(UserWarning, match=f"the model reads {named}, and the workers") as caught:
         on_workers(plant.Plant())
     assert len(caught) == 1
+
+
+@pytest.mark.parametrize("change", ["K = 5000", "SHIFT = functools.partial(np.add, 1)"])
+def test_such_a_value_is_found_within_other_objects(change, plant):
+    exec(change, vars(plant))
+    with pytest.warns(UserWarning, match=f"the model reads plant.{change.split()[0]}, and"):
+        on_workers(plant.roundabout)
+
+
+def test_an_edit_reaches_a_module_that_only_the_workers_have_imported(plant, tmp_path):
+    for scale in 1, 5000:
+        (tmp_path / "plant_extras.py").write_text(f"SCALE = {scale}")
+        assert scale / 2 < on_workers(plant.late).f.max() <= 2 * scale
 
 
 def test_such_a_value_is_named_also_with_a_timeout_through_a_lambda_and_on_dask(plant):
