@@ -68,3 +68,10 @@ def assert_same(first, second):
     np.testing.assert_array_equal(first.x, second.x)
     np.testing.assert_array_equal(first.f, second.f)
     assert (first.evaluations, first.failed) == (second.evaluations, second.failed)
+
+
+def troubled(x):
+    """It fails on its first calls, and names its objectives."""
+    if x[0] < 0.6:
+        return None
+    return {"=cost": x[0], 'µ, "failed"': -x[0] + x[1], "failed": x[1]}, [x[1] - 0.7]

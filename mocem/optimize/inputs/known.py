@@ -14,7 +14,7 @@ from mocem.optimize.inputs.model_output import ModelOutput, failure
 from mocem.optimize.inputs.problem import Problem
 from mocem.optimize.inputs.table import Table
 from mocem.optimize.inputs.variables import Variables
-from mocem.points import Mask, Matrix, finite_rows
+from mocem.points import Integers, Mask, Matrix, finite_rows
 
 
 class Known(NamedTuple):
@@ -88,18 +88,18 @@ def _read_table(
     A row that is no evaluation has NaN as its x. One that has failed has NaN among its f.
     """
     users_names = [*variables.names, *objective_names]
-    violation_names = _while_present(
-        table, (own_name(f"violation {i}", users_names) for i in count())
-    )
-    is_text = table.rows_of_text(users_names)
-    left_out["that sum up others"], left_out["of text"] = table.summary_rows(), is_text
+    possible_names = (own_name(f"violation {i}", users_names) for i in count())
+    violation_names = _while_present(table, possible_names)
+    left_out["that sum up others"] = table.summary_rows()
+    left_out["of text"] = table.rows_of_text(users_names)
     is_last = np.arange(len(table)) == len(table) - 1
     left_out["cut short by the end of the file"] = is_last & table.is_cut_short
     skipped = np.logical_or.reduce(list(left_out.values()))
     values = table.numbers([*users_names, *violation_names], skipped)
     x, f, violation = np.hsplit(values, [len(variables.names), len(users_names)])
     has_no_point = np.asarray(np.isnan(x).all(axis=1))
-    for row, column in np.argwhere(~np.isfinite(x) & ~has_no_point[:, None])[:1]:
+    if len(gaps := np.argwhere(~np.isfinite(x) & ~has_no_point[:, None])):
+        row, column = gaps[0]
         raise ValueError(f"{table.row_name(row)} has no value for {variables.names[column]}")
     is_marked = np.zeros(len(table), dtype=bool)
     if table.has(failed := own_name("failed", users_names)):
@@ -111,11 +111,10 @@ def _read_table(
 
     left_out["with no values for the variables"] = has_no_point & ~np.isnan(f).all(axis=1)
     left_out["marked as failed"] = is_marked & finite_rows(f)
-    lacks_value = ~np.isfinite(f) & (~is_marked & ~has_no_point)[:, None]
-    lacking = ", ".join(np.compress(lacks_value.any(axis=0), objective_names or [""]))
-    left_out[f"with no value for {lacking}, which count as failed"] = np.asarray(
-        lacks_value.any(axis=1)
-    )
+    is_incomplete = ~finite_rows(f) & ~is_marked & ~has_no_point
+    if is_incomplete.any():
+        lacking = ", ".join(np.compress(~finite_rows(f[is_incomplete].T), objective_names))
+        left_out[f"with no value for {lacking}, which count as failed"] = is_incomplete
     f[is_marked & finite_rows(f)] = np.nan
     return x, f, violation
 
@@ -176,9 +175,10 @@ def _violations(
     return filled, own
 
 
-def _check_violations(table: Table, rows: Any, f: Matrix, violation: Matrix) -> None:
+def _check_violations(table: Table, rows: Integers, f: Matrix, violation: Matrix) -> None:
     """Raise a ValueError if a row that has objectives leaves open whether it is feasible."""
-    for row, column in np.argwhere(np.isnan(violation) & finite_rows(f)[:, None])[:1]:
+    if len(gaps := np.argwhere(np.isnan(violation) & finite_rows(f)[:, None])):
+        row, column = gaps[0]
         raise ValueError(
             f"{table.row_name(rows[row])} has no value for 'violation {column}': write 0 where "
             "that constraint is met, or mark the row as failed"

@@ -128,7 +128,7 @@ def _table_of_text(path: Path, text: str, separator: str, header: int) -> Table:
         rows = list(_rows(text, separator))
     except csv.Error as error:
         raise ValueError(f"{path} cannot be read as a CSV file: {error}") from None
-    width = len(rows[header])
+    width, names_in_the_header = len(rows[header]), sum(map(bool, rows[header]))
     _check_size(path, width * len(rows), MOST_CELLS, "cells")
     for number, cells in enumerate(rows[header:], header + 1):
         if any(map(readings, cells[width:])):
@@ -136,11 +136,7 @@ def _table_of_text(path: Path, text: str, separator: str, header: int) -> Table:
                 f"row {number} of {path} has more numbers than the header has names. A value "
                 f"with {separator!r} in it, such as a decimal comma, needs quotes round it"
             )
-        if (
-            separator == " "
-            and any(cells)
-            and sum(map(bool, cells)) != sum(map(bool, rows[header]))
-        ):
+        if separator == " " and sum(map(bool, cells)) not in (0, names_in_the_header):
             raise ValueError(
                 f"row {number} of {path} does not have a value for each name, so with spaces "
                 "between them it is unclear which is which. Separate them with commas"

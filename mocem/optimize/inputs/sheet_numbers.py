@@ -13,6 +13,7 @@ _PLAIN_SIGNS = str.maketrans("\u2212\u2013\u2014\u2019", "---'", "\u200b\u200e\u
 _WITH_A_UNIT = re.compile(
     r"(eur|usd|gbp|chf|jpy|cny|inr|zar)?\W{0,3}(?P<number>\d([\d.,' ]*\d)?(e[+-]?\d+)?)\D{0,8}"
 )
+_MANY_DECIMALS = re.compile(r"-?\d+\.\d{4,}")
 _INFINITY = re.compile(r"[+-]?inf(inity)?")
 # For each decimal mark, the numbers that can be written with it, with or without grouped digits.
 _WRITTEN_WITH = {
@@ -49,6 +50,8 @@ def readings(cell: object) -> dict[str, float]:
 
     "0,5" has one reading, "7" has two that agree, "1,234" two that differ, and a word has none.
     """
+    if isinstance(cell, str) and _MANY_DECIMALS.fullmatch(cell):  # a short cut for a long log
+        return {".": float(cell)}
     if isinstance(cell, Real):
         return dict.fromkeys(".,", float(cell))
     text = tidy(cell)
@@ -84,7 +87,7 @@ def number(cell: object, decimal_mark: str | None, groups_digits: bool) -> float
         if is_blank(cell):
             return math.nan
         raise NotANumber("is not a plain number")
-    if isinstance(cell, Real) or len(set(found.values())) == 1:
+    if len(found) == 1 or isinstance(cell, Real) or found["."] == found[","]:
         return next(iter(found.values()))
     if decimal_mark and (decimal_mark in str(cell) or groups_digits):
         return found[decimal_mark]
@@ -94,5 +97,5 @@ def number(cell: object, decimal_mark: str | None, groups_digits: bool) -> float
 
 def has_grouped_digits(cells: Sequence[object]) -> bool:
     """Return True if a cell has a thousands separator beyond doubt, as in 1,234.5 or 1,234,567."""
-    texts = (cell for cell in cells if isinstance(cell, str) and readings(cell))
-    return any(text.count(".") + text.count(",") > 1 for text in texts)
+    texts = (cell for cell in cells if isinstance(cell, str))
+    return any(text.count(".") + text.count(",") > 1 and readings(text) for text in texts)

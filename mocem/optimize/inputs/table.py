@@ -26,7 +26,7 @@ EXTREME = re.compile(r"(min|max)(imum|\.)?:?|(25|50|75)%")
 
 @dataclass
 class Table:
-    """Columns of equal length. A column is an array of floats, or a list of any cells."""
+    """Columns of equal length. A column is an array of numbers, or a list of any cells."""
 
     source: str  # what messages call the table
     labels: Labels
@@ -42,9 +42,8 @@ class Table:
         columns = [_as_column(part) for _, part in parts]
         length = Counter(map(len, columns)).most_common(1)[0][0]
         # An entry of another length does no harm unless it is needed.
-        columns = [
-            each if len(each) == length else ["too few or many"] * length for each in columns
-        ]
+        unusable = ["a column of another length"] * length
+        columns = [each if len(each) == length else unusable for each in columns]
         return cls("known", tuple(str(label) for label, _ in parts), columns)
 
     @classmethod
@@ -168,10 +167,7 @@ def _as_column(part: Any) -> Any:
             values = arrays.numbers("known", part)
             if values.size == len(values):
                 # Flags and whole numbers keep their type, which tells them from a log's objectives.
-                keeps_type = kind in "iub" and not np.isnan(values).any()
-                return (
-                    values.ravel().astype(bool if kind == "b" else int)
-                    if keeps_type
-                    else values.ravel()
-                )
+                if kind in "iub" and not np.isnan(values).any():
+                    return values.ravel().astype(bool if kind == "b" else int)
+                return values.ravel()
     return list(cells)

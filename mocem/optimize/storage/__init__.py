@@ -4,6 +4,7 @@
     checkpoint       saving a search, and resuming it
     checkpoint_file  the file's format: its keys, its versions and their migrations
     log              the CSV file with a row per evaluation
+    log_file         writing its rows, which wait elsewhere while a spreadsheet has it locked
     locks            one run at a time on a file
     atomic           writing a file whole or not at all
     timing           how often to save, and holding a Ctrl-C back meanwhile

@@ -66,12 +66,12 @@ class Session:
             self._last_seen[path] = LastSeen(header.get("stamp", ""), None)
             has_resumed = True
         if self.log_path is not None:
-            self.log = Log(self.log_path, self.search, self.log_position)
-            self.log.take_in_rows_left_waiting()
-            if not self.log.is_empty():
-                self._catch_up(self.log, has_resumed)
-            self.log.open()
-            self.search.watchers.append(self.log.append)
+            log = Log(self.log_path, self.search, self.log_position)
+            if not log.file.is_empty():
+                self._catch_up(log, has_resumed)
+            self.log = log  # only now, so that `close` cannot touch a file that is not ours
+            log.open()
+            self.search.watchers.append(log.append)
 
     def restore(self, path: Path, header: Header, arrays: Arrays) -> None:
         """Put the search where a checkpoint's was, without making that file the session's own."""
@@ -94,7 +94,7 @@ class Session:
         try:
             self._check_may_replace(path)
             if self.log is not None:
-                self.log.sync()
+                self.log.file.sync()
             stamp = secrets.token_hex(8)
             checkpoint.save(self.search, self.log_position, path, stamp)
             self._last_seen[path] = LastSeen(stamp, _status(path))
@@ -111,10 +111,12 @@ class Session:
 
     def close(self) -> None:
         """Write any rows that still wait for the log, if it allows that, and release the locks."""
-        if self.log is not None and self._locks:
-            self.log.catch_up()
-        while self._locks:
-            self._locks.pop().release()
+        try:
+            if self.log is not None and self._locks:
+                self.log.file.catch_up()
+        finally:
+            while self._locks:
+                self._locks.pop().release()
 
     def _catch_up(self, log: Log, has_resumed: bool) -> None:
         """Tell the search of the evaluations that reached the log but not the checkpoint."""

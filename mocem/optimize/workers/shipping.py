@@ -94,8 +94,8 @@ class Arrival:
 
     def __init__(self, pickled: bytes, places: list[Place]) -> None:
         self.problem, generators = pickle.loads(pickled)
-        self._generators = [np.random, random, *generators, *_generators_at(places)]
-        self._first_states = list(map(_state_of, self._generators))
+        generators = [np.random, random, *generators, *_generators_at(places)]
+        self._first_states = [(each, _state_of(each)) for each in generators]
         self._reported: set[str] = set()
 
     def newly_used_states(self, is_seeded: bool) -> set[str]:
@@ -103,10 +103,11 @@ class Arrival:
 
         A model that was given a seed may well have set the two global generators with it.
         """
-        pairs = list(zip(self._generators, self._first_states, strict=True))[
-            2 if is_seeded else 0 :
-        ]
-        used = {first for generator, first in pairs if _state_of(generator) != first}
+        used = set()
+        for generator, first_state in self._first_states:
+            is_excused = is_seeded and generator in (np.random, random)
+            if not is_excused and _state_of(generator) != first_state:
+                used.add(first_state)
         new, self._reported = used - self._reported, used | self._reported
         return new
 

@@ -1,8 +1,6 @@
-import errno
 import os
 import shutil
 import tracemalloc
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,15 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from mocem import Optimizer, minimize
 
-from helpers import never
-from models import SQUARE, Recorded, assert_same, corner, seeded
-
-
-def troubled(x):
-    """It fails on its first calls, and names its objectives."""
-    if x[0] < 0.6:
-        return None
-    return {"=cost": x[0], 'µ, "failed"': -x[0] + x[1], "failed": x[1]}, [x[1] - 0.7]
+from models import SQUARE, Recorded, assert_same, corner, seeded, troubled
 
 
 @pytest.mark.parametrize("replications", [None, 2])
@@ -112,61 +102,3 @@ def test_memory_stays_bounded_with_a_log(tmp_path):
 
     peak(2_000)
     assert peak(20_000) < 1.3 * peak(4_000)
-
-
-@pytest.fixture
-def open_in_excel(monkeypatch):
-    """The paths that are put in this set can be read but not written, as on Windows."""
-
-    def guarded(path, mode="r", *arguments, **options):
-        if path in locked and set(mode) & set("wa+"):
-            raise PermissionError(errno.EACCES, "Permission denied", str(path))
-        return plain_open(path, mode, *arguments, **options)
-
-    locked, plain_open = set(), Path.open
-    monkeypatch.setattr(Path, "open", guarded)
-    return locked
-
-
-@pytest.mark.parametrize("opened_at", [0, 1, 30])
-@pytest.mark.parametrize("closed_at", [40, 99, None])
-def test_rows_wait_while_the_log_is_open_in_a_spreadsheet(
-    opened_at, closed_at, open_in_excel, tmp_path
-):
-    def model(x):
-        if len(recorded.points) == opened_at:
-            open_in_excel.add(files["log"])
-        return recorded(x)
-
-    def look(result):
-        if closed_at is not None and result.evaluations >= closed_at:
-            open_in_excel.clear()
-
-    files = {"checkpoint": tmp_path / "run", "log": tmp_path / "log.csv"}
-    options = {"returns_constraints": True, "x0": [0.1, 0.1], **seeded(100)}
-    recorded = Recorded(troubled)
-    with pytest.warns(UserWarning, match="open in a spreadsheet") as caught:
-        result = minimize(model, SQUARE, callback=look, **files, **options)
-    assert [each.category for each in caught].count(UserWarning) == 1
-    assert Optimizer.load(files["checkpoint"]).evaluations == 100
-    if closed_at is None:
-        with pytest.raises(PermissionError, match="close it"):
-            minimize(never, SQUARE, **files, **options)
-        open_in_excel.clear()
-        assert_same(minimize(never, SQUARE, **files, **options), result)
-    assert sorted(tmp_path.iterdir()) == sorted(files.values())
-    minimize(troubled, SQUARE, log=tmp_path / "unbroken", **options)
-    assert files["log"].read_bytes() == (tmp_path / "unbroken").read_bytes()
-
-
-def test_waiting_rows_do_not_overwrite_what_was_saved_from_the_spreadsheet(open_in_excel, tmp_path):
-    optimizer = Optimizer(SQUARE, log=(path := tmp_path / "log.csv"), **seeded(3))
-    optimizer.tell(x := optimizer.ask(1), x)
-    open_in_excel.add(path)
-    with pytest.warns(UserWarning, match="log.csv.mocem-waiting.csv"):
-        optimizer.tell(x := optimizer.ask(1), x)
-    open_in_excel.clear()
-    pd.read_csv(path).assign(note="mine").to_csv(path, index=False)
-    optimizer.tell(x := optimizer.ask(1), x)
-    assert pd.read_csv(path)["note"].tolist() == ["mine"]
-    assert pd.read_csv(tmp_path / "log.csv.mocem-waiting.csv")["evaluation"].tolist() == [2, 3]
