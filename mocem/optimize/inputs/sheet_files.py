@@ -88,6 +88,9 @@ def _from_text(path: Path, content: bytes, names: list[str]) -> Table:
         for separator in SEPARATORS:
             top = _first_rows(text, separator)
             if (header := _header_row(top, names)) is not None:
+                lines = max(text.count("\n"), text.count("\r"))
+                least_cells = max(lines * len(top[header]), text.count(separator))
+                _check_size(path, least_cells, MOST_CELLS, "cells")
                 return _table_of_text(path, text, separator, header)
             seen += top
     if not seen:
@@ -129,7 +132,7 @@ def _table_of_text(path: Path, text: str, separator: str, header: int) -> Table:
     except csv.Error as error:
         raise ValueError(f"{path} cannot be read as a CSV file: {error}") from None
     width, names_in_the_header = len(rows[header]), sum(map(bool, rows[header]))
-    _check_size(path, width * len(rows), MOST_CELLS, "cells")
+    _check_size(path, max(map(len, rows)) * len(rows), MOST_CELLS, "cells")
     for number, cells in enumerate(rows[header:], header + 1):
         if any(map(readings, cells[width:])):
             raise ValueError(
@@ -190,7 +193,7 @@ def _sheets(path: Path, content: bytes) -> dict[str, list[Row]]:
         }
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise ValueError(
-            f"{path} is damaged, has a password, or is no workbook ({error})"
+            f"{path} is damaged, too large, has a password, or is no workbook ({error})"
         ) from None
 
 

@@ -15,6 +15,7 @@ import numpy as np
 from mocem.points import Matrix
 
 APPLICATION_ID = int.from_bytes(b"MOCE")
+LOCK_SECONDS = 600.0  # for which one study waits while another writes
 VERSION = 1
 SCHEMA = f"""
     BEGIN IMMEDIATE;
@@ -63,7 +64,7 @@ class Store:
     @contextmanager
     def _open(self) -> Iterator[sqlite3.Connection]:
         try:
-            with closing(sqlite3.connect(self.path, timeout=600)) as database, database:
+            with closing(sqlite3.connect(self.path, timeout=LOCK_SECONDS)) as database, database:
                 yield database
         except sqlite3.DatabaseError as error:
             raise ValueError(

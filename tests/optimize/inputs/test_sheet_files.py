@@ -138,8 +138,9 @@ def test_a_file_that_is_too_large_is_refused_before_it_is_read(tmp_path, monkeyp
     far.save(tmp_path / "far.xlsx")
     with zipfile.ZipFile(tmp_path / "packed.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", b" " * (sheet_files.MOST_BYTES + 1))
-    for name in "far.xlsx", "packed.xlsx":
-        with pytest.raises(ValueError, match="too large"):
+    (tmp_path / "blank.csv").write_bytes(path.read_bytes() + b"\n" * sheet_files.MOST_CELLS)
+    for name in "far.xlsx", "packed.xlsx", "blank.csv":
+        with pytest.raises(ValueError, match="too large for known"):
             read(tmp_path / name)
     monkeypatch.setattr(sheet_files, "MOST_BYTES", path.stat().st_size)
     assert_same(read(path), CLEAN)

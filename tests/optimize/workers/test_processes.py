@@ -1,12 +1,16 @@
+import math
 import os
 import subprocess
 import time
+from collections import deque
 from multiprocessing import connection, util
 
+import numpy as np
 import pytest
 
-from mocem import Optimizer, minimize
+from mocem import Optimizer, Problem, minimize
 from mocem.optimize.workers import processes
+from mocem.optimize.workers.tasks import Task
 
 from helpers import is_gone, posix, soon
 from models import SQUARE, Billed, assert_same, corner, first_time, seeded
@@ -123,3 +127,16 @@ def test_a_free_worker_gets_a_while_to_tidy_up(seconds, tidies_up, tmp_path, mon
     monkeypatch.setattr(processes, "TIDYING_SECONDS", seconds)
     minimize(model, SQUARE, timeout=60, **seeded(1))
     assert (tmp_path / "tidy").exists() == tidies_up
+
+
+@pytest.mark.parametrize("limit, is_shared", [(0.05, True), (60, False)])
+def test_tasks_behind_a_slow_one_go_back_only_after_a_while(limit, is_shared, monkeypatch):
+    pool = processes.Processes(Problem(lambda x: time.sleep(x[0]) or x, SQUARE), 1, math.inf)
+    queue = deque(Task([row], np.array([1.0 - row, 0]), None) for row in range(2))
+    monkeypatch.setattr(processes, "STUCK_SECONDS", limit)
+    # The one worker takes both tasks, once it is ready.
+    assert soon(lambda: pool.collect(queue) or pool.feed(queue, chunk=2) or not queue)
+    answers = []
+    assert soon(lambda: answers.extend(pool.collect(queue)) or not pool.is_busy)
+    pool.close()
+    assert (len(answers), len(queue)) == ((1, 1) if is_shared else (2, 0))

@@ -3,12 +3,14 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import threading
 import time
-from contextlib import closing
+from contextlib import closing, nullcontext
 
 import pytest
 from pandas.testing import assert_frame_equal
 
+from mocem.study.runs import store as store_module
 from mocem.study.runs.experiment import Experiment
 from mocem.study.runs.runner import Study
 from mocem.study.runs.store import Store
@@ -64,3 +66,17 @@ def test_a_broken_store_is_refused_and_left_alone(kind, tmp_path):
     with pytest.raises(ValueError, match="cannot be used as a run store"):
         Study(3, out=tmp_path)
     assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize("limit", [60, 0.01])
+def test_a_study_waits_for_a_while_as_another_writes(limit, tmp_path, monkeypatch):
+    ours = Store(tmp_path)
+    monkeypatch.setattr(store_module, "LOCK_SECONDS", limit)
+    with closing(sqlite3.connect(ours.path, check_same_thread=False)) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        (ending := threading.Timer(0.3 if limit > 1 else 60, other.commit)).start()
+        with nullcontext() if limit > 1 else pytest.raises(ValueError, match="locked"):
+            ours.describe("key", {})
+        ending.cancel()
+        ending.join()
+    assert list(ours.descriptions()) == (["key"] if limit > 1 else [])
