@@ -9,6 +9,7 @@ from mocem.mixture.state import State
 from mocem.points import Mask, Matrix, Points, join
 
 MOST_POINTS = 150
+LEAST_FAILURE_VALUE = 999  # no smaller number is ever taken to mean "failed"
 
 
 def add(state: State, sample: Points) -> None:
@@ -42,12 +43,14 @@ def stands_for_failure(points: Points) -> Mask:
     exactly at three or more points, and is a hundred times the size of any other, or more.
     """
     found = np.zeros(len(points), dtype=bool)
-    for values in points.f.T:
-        worst = np.nanmax(values, initial=0)
+    for values in points.f.T[(points.f >= LEAST_FAILURE_VALUE).any(axis=0)]:
+        worst = np.nanmax(values)
         is_worst, others = values == worst, np.abs(values[values < worst])
-        if worst >= 999 and len(others) and worst >= 100 * others.max():
+        if len(others) and worst >= 100 * others.max():
             found |= is_worst & (len(np.unique(points.x[is_worst], axis=0)) >= 3)
-    return found if (~found & ~points.failed).sum() > 2 else np.zeros(len(points), dtype=bool)
+    if found.any() and (~found & ~points.failed).sum() < 3:
+        found[:] = False  # too few points would be left to fit a model to
+    return found
 
 
 def missing_points(state: State) -> int:
