@@ -46,7 +46,16 @@ def test_workers_on_a_dask_cluster_with_one_core():
     assert_same(remote, minimize(lambda x: [x[0], -x[0]], SQUARE, **seeded(60)))
 
 
+@pytest.fixture
+def hears_ctrl_c():
+    """A job that a shell starts in the background ignores Ctrl-C."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, earlier)
+
+
 @posix
+@pytest.mark.usefixtures("hears_ctrl_c")
 @pytest.mark.parametrize("back_end", ["threading", "dask", "own"])
 def test_every_finished_evaluation_is_saved_at_once_and_no_call_outlasts_the_run(
     back_end, tmp_path
