@@ -1,11 +1,13 @@
 import matplotlib
 import matplotlib.pyplot as plt
+import nbval.kernel
 import pytest
 from hypothesis import settings
+from jupyter_client import KernelManager
 from playwright.sync_api import sync_playwright
 
 from mocem.optimize.methods import METHODS
-from mocem.study.report import contents
+from mocem.study.report import contents, kernels
 
 from helpers import BROWSER
 
@@ -14,6 +16,8 @@ settings.register_profile(
     "seeded", derandomize=True, max_examples=150, deadline=None, database=None
 )
 settings.load_profile("seeded")
+# nbval's kernels start beside those of other tests, so they too keep out of the race for ports.
+nbval.kernel.KernelManager = lambda **options: KernelManager(**kernels.connection(), **options)
 
 
 @pytest.fixture(params=list(METHODS))

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-from jupyter_client import AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpec
 from nbconvert.preprocessors import Preprocessor
 from nbformat import NotebookNode
@@ -21,6 +20,7 @@ from traitlets.config import Config
 from mocem.course import answers
 from mocem.course.exercises import EXERCISES, WRITTEN
 from mocem.course.handouts import marked_exercise
+from mocem.study.report.kernels import LocalKernel
 
 SECONDS = 20.0  # for one exercise; the model answers take about one
 
@@ -37,7 +37,7 @@ def configure(config: Config, seconds: float = SECONDS) -> None:
     config.Execute.kernel_manager_class = ThisPython
 
 
-class ThisPython(AsyncKernelManager):
+class ThisPython(LocalKernel):
     """Starts this interpreter, whichever kernels the lecturer has installed."""
 
     @property

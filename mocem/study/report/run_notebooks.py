@@ -17,7 +17,6 @@ from typing import Any
 import jupytext
 import nbformat
 import papermill
-from jupyter_client import AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_core.utils import run_sync
 from PIL import Image
@@ -25,10 +24,11 @@ from PIL import Image
 from mocem.optimize.storage.atomic import write_text
 from mocem.study.report import contents
 from mocem.study.report.alt_texts import add_alt_texts
+from mocem.study.report.kernels import LocalKernel
 from mocem.study.report.style import compact
 
 
-class OwnKernel(AsyncKernelManager):
+class OwnKernel(LocalKernel):
     """This Python with this search path, whichever kernels and IPython profiles the user has."""
 
     def __init__(self, scratch: str) -> None:
