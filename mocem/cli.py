@@ -102,6 +102,9 @@ def _regenerate(options: argparse.Namespace) -> None:
         _need("pymoo")
     if {"peers", "gaussian"} & set(chosen):
         _need("optuna")
+    if "coco" in chosen:
+        _need("cocoex")
+        _need("cocopp")
     if "gaussian" in chosen:
         _need("torch", "torch")
     for name in chosen:
@@ -114,7 +117,7 @@ def _benchmark(options: argparse.Namespace) -> None:
 
     whole_number("repeats", options.repeats, 1, 1_000)
     _need("pymoo")
-    print(f"This takes about {options.repeats + 1} minutes. Keep the machine idle.", flush=True)
+    print(f"This takes about {2 * options.repeats + 1} minutes. Keep the machine idle.", flush=True)
     table = speed.measure(options.repeats)
     print(table[table["benchmark"] == "scaling"].iloc[:, 1:].round(2).to_string(index=False))
     print(speed.ratios(table).round(2).to_string())

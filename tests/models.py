@@ -32,9 +32,9 @@ class Recorded:
     def __init__(self, fun):
         self.fun, self.points = fun, []
 
-    def __call__(self, x):
+    def __call__(self, x, *more):
         self.points.append(x.copy())
-        return self.fun(x)
+        return self.fun(x, *more)
 
 
 class Billed:

@@ -4,16 +4,18 @@ It is still the cross-entropy method: sample, keep an elite, refit, smooth. But 
 points near good ones, where the paper samples one variable at a time. Read the files in this order:
 
     loop          the five steps; it meets the contract in `optimize/methods.py`
-    state         the settings, what a run remembers, and the sizes of the sample and the elite
+    state         the settings, and what a run remembers
+    pacing        how the sample, the elite and the screening change as evaluations are spent
     draws         how a sample is drawn from the components
     components    the densities that are mixed; each is one way to draw a point
     elite         which points are kept
     archive       every non-dominated point so far, and what a new point adds to them
     tolerance     how a constraint that is hard to meet is widened at first
 
-For small budgets, a cheap model picks each sample from many candidates:
+A cheap model picks each sample from many candidates, and from fewer as the run goes on:
 
-    screening     drawing the candidates, and the rule that picks among them
+    screening     drawing the candidates, for a small sample and for a large one
+    acquisition   the rule that picks among them
     surrogate     the model that predicts a candidate's objectives and violations
     training_set  which evaluated points the model is fitted to
 

@@ -26,7 +26,7 @@ class Archive:
 
     points: Points = Points()
     unmerged: Points = Points()  # newer feasible points, which may be dominated
-    # With two or three objectives these describe `points`, for the components `fill` and `polish`.
+    # With two or three objectives these describe `points`, for the components that draw on it.
     scaled: Matrix = nothing()  # the objectives, in [0, 1]
     gaps: Vector = nothing()  # an estimate of the hypervolume to be gained next to each point
     cumulative_contributions: Vector = nothing()  # the running total of the points' hypervolumes

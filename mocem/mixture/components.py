@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from mocem.mixture.archive import Archive
 from mocem.points import Integers, Matrix, Vector, row_sums
 
-SMALLEST_USEFUL_ARCHIVE = 10  # with fewer points, `fill` and `polish` work on the elite instead
+SMALLEST_USEFUL_ARCHIVE = 10  # with fewer points, the components use the elite instead
+GROUP = 8  # how many archived points a normal is fitted to
 _PLACES_AWAY = np.array([-9, -6, -4, -3, -2, -1, 1, 2, 3, 4, 6, 9])
 
 
@@ -26,15 +27,30 @@ class Sources(NamedTuple):
     earlier_elites: Matrix
     jump_lengths: Vector  # of jumps that worked, as shares of a variable's range
     archive: Archive
-    ranges: Vector  # of the variables
+    bounds: Matrix
 
 
 def normal(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
-    """Return draws from a normal that is fitted to each parent's neighbours, as in Algorithm 1."""
-    group = sources.elite[sources.neighbours[parents].T]
+    """Return draws from a normal that is fitted to a group of neighbours on the front.
+
+    It is Algorithm 1 with a full covariance. Selection leaves the neighbours spread along a narrow
+    valley, so the draws follow that, whichever way it is turned.
+    """
+    archive, size = sources.archive, len(parents)
+    if len(archive.gaps) < SMALLEST_USEFUL_ARCHIVE:
+        group = sources.elite[sources.neighbours[parents].T]  # (members, size, D)
+    else:
+        rows = _rows_by_contribution(archive, size, rng)
+        strides = np.tile(10 ** rng.random(size), GROUP - 1)  # so that groups have many widths
+        others = _archive_neighbours(archive, np.tile(rows, GROUP - 1), rng, strides)
+        group = archive.points.x[np.append(rows, others).reshape(GROUP, size)]
     mean = group.sum(axis=0) / len(group)
-    sigma = np.sqrt(((group - mean) ** 2).sum(axis=0) / len(group))
-    return mean + sigma * rng.standard_normal(mean.shape)
+    # A sum of the members' deviations, with normal weights, has the group's covariance.
+    weights = rng.standard_normal((len(group), size)) / np.sqrt(len(group))
+    step = np.einsum("ms,msd->sd", weights, group - mean)
+    # The mean averages the members' errors out, but only a member can lead beyond the group.
+    centre = np.where(rng.random((size, 1)) < 0.5, mean, group[0])
+    return centre + rng.lognormal(0.3, 0.6, (size, 1)) * step
 
 
 def difference(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
@@ -76,16 +92,20 @@ def marginals(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
 def jump(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
     """Return the parents with one variable moved, which is the way to another valley.
 
-    Half the jumps have a length of any scale, and half repeat a length that has worked.
+    Half the jumps have a length of any scale, and half repeat a length that has worked. A few land
+    anywhere in the box instead, because the initial design is too small to find every valley.
     """
     x, size = sources.elite[parents], len(parents)
+    low, high = sources.bounds.T
     spread = rng.standard_normal(size)
-    length = spread * 10 ** rng.uniform(-2.5, -0.4, size)
+    length = spread * 10 ** rng.uniform(-2.5, 0, size)
     if len(sources.jump_lengths):
         repeated = _random_rows(sources.jump_lengths, size, rng) * rng.normal(1, 0.02, size)
         length = np.where(rng.random(size) < 0.5, np.copysign(repeated, spread), length)
     variable = random_indices(x.shape[1], size, rng)
-    x[np.arange(size), variable] += length * sources.ranges[variable]
+    x[np.arange(size), variable] += length * (high - low)[variable]
+    anywhere = (rng.random(size) < 0.15).nonzero()[0]
+    x[anywhere] = low + rng.random((len(anywhere), len(low))) * (high - low)
     return x
 
 
@@ -111,16 +131,12 @@ def fill(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
 
 
 def polish(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
-    """Return draws from a small normal around archived points, such as the front's corners.
-
-    A point is chosen in proportion to the hypervolume that it contributes.
-    """
+    """Return draws from a small normal around archived points, such as the front's corners."""
     archive = sources.archive
     if len(archive.gaps) < SMALLEST_USEFUL_ARCHIVE:
         x, other = sources.elite[parents], _elite_neighbours(sources, parents, rng)
     else:
-        totals = archive.cumulative_contributions
-        rows = np.searchsorted(totals, rng.random(len(parents)) * totals[-1])
+        rows = _rows_by_contribution(archive, len(parents), rng)
         x, other = archive.points.x[rows], archive.points.x[_archive_neighbours(archive, rows, rng)]
     return x + 0.5 * (other - x) * rng.standard_normal(x.shape)
 
@@ -154,11 +170,19 @@ def _elite_neighbours(sources: Sources, parents: Integers, rng: Generator) -> Ma
     return sources.elite.take(sources.neighbours[parents, which], 0)
 
 
-def _archive_neighbours(archive: Archive, rows: Integers, rng: Generator) -> Integers:
+def _rows_by_contribution(archive: Archive, count: int, rng: Generator) -> Integers:
+    """Return random rows of the archive, in proportion to the hypervolume that each contributes."""
+    totals = archive.cumulative_contributions
+    return np.searchsorted(totals, rng.random(count) * totals[-1])
+
+
+def _archive_neighbours(
+    archive: Archive, rows: Integers, rng: Generator, strides: Vector | float = 1
+) -> Integers:
     """Return for each of some rows of the archive the row of another point nearby."""
     count, objectives = archive.scaled.shape
-    if objectives == 2:  # go a few places along the curve, and turn back at its ends
-        away = _random_rows(_PLACES_AWAY, len(rows), rng)
+    if objectives == 2:  # go a few strides along the curve, and turn back at its ends
+        away = (_random_rows(_PLACES_AWAY, len(rows), rng) * strides).astype(np.int64)
         there = rows + away
         return np.where((there < 0) | (there >= count), rows - away, there) % count
     # Take the nearest of 30 random points. The nearest of all would not reach across a hole.

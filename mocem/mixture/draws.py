@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from mocem.mixture import pacing
 from mocem.mixture.components import COMPONENTS, Sources, distance_scores, random_indices
 from mocem.mixture.state import State
 from mocem.points import Integers, Mask, Matrix, Points, Vector, row_sums, to_unit_range
 
 NEIGHBOURS = 8  # of each point of the elite, counting the point itself
+ENDS_SHARE = 0.15  # of the parents are ends of the front
 LEAST_WEIGHT = 0.02  # so that a component which has fallen behind can come back
 
 
@@ -44,6 +46,10 @@ class Draws(NamedTuple):
     components: Integers  # the component that drew each point, in ascending order
     parents: Integers  # the row of the elite that each point started from
 
+    def take(self, rows: Integers) -> "Draws":
+        """Return some of the draws."""
+        return Draws(self.x[rows], self.components[rows], self.parents[rows])
+
 
 def latin_hypercube(bounds: Matrix, size: int, rng: Generator) -> Matrix:
     """Return a sample with one value in each of `size` equal parts of every variable's range."""
@@ -53,7 +59,7 @@ def latin_hypercube(bounds: Matrix, size: int, rng: Generator) -> Matrix:
 
 def weights(state: State) -> Vector:
     """Return each component's chance to draw a point: mostly by merit, partly by a schedule."""
-    names, progress = state.settings.components, state.evaluations / state.budget
+    names, progress = state.settings.components, pacing.progress(state)
     sharpened = state.merit**1.5
     chances = LEAST_WEIGHT + (1 - LEAST_WEIGHT * len(names)) * sharpened / sharpened.sum()
     scheduled_shares = {
@@ -69,20 +75,23 @@ def weights(state: State) -> Vector:
     return chances
 
 
-def draw(state: State, elite: Points, size: int, rng: Generator, rules: Rules) -> Draws:
+def draw(
+    state: State, elite: Points, size: int, rng: Generator, rules: Rules, repeats: int = 1
+) -> Draws:
     """Return `size` new points. Each is drawn by one component, from a random parent in `elite`.
 
-    The component `fill` also notes in the archive which gaps it has aimed at.
+    With `repeats`, each choice of a component and a parent gives that many points in a row. The
+    component `fill` also notes in the archive which gaps it has aimed at.
     """
-    counts = rng.multinomial(size, weights(state))
-    parents = random_indices(len(elite), size, rng)
+    counts = rng.multinomial(size, weights(state)) * repeats
+    parents = _random_parents(elite, size, rng).repeat(repeats)
     # Neighbours must be near in their variables too: a step between two valleys would be wasted.
     scaled = np.hstack([to_unit_range(elite.f), (elite.x - state.bounds[:, 0]) / state.ranges])
     neighbours = np.argsort(distance_scores(scaled, scaled), axis=1)[:, :NEIGHBOURS]
     sources = Sources(
-        elite.x, neighbours, state.earlier_elites, state.jump_lengths, state.archive, state.ranges
+        elite.x, neighbours, state.earlier_elites, state.jump_lengths, state.archive, state.bounds
     )
-    x, first_row = np.empty((size, len(state.bounds))), 0
+    x, first_row = np.empty((len(parents), len(state.bounds))), 0
     for name, count in zip(state.settings.components, counts.tolist(), strict=True):
         if count:
             rows = slice(first_row, first_row + count)
@@ -91,6 +100,21 @@ def draw(state: State, elite: Points, size: int, rng: Generator, rules: Rules) -
     x = _within_bounds(state, x, elite.x, parents)
     _redraw_copies(state, x, elite.x, rng)
     return Draws(rules.place(x), np.repeat(np.arange(len(counts)), counts), parents)
+
+
+def _random_parents(elite: Points, size: int, rng: Generator) -> Integers:
+    """Return random rows of the elite.
+
+    Each objective's best point comes up more often, because only from there can the front grow
+    longer. A run that starts small has often seen just a part of it.
+    """
+    parents = random_indices(len(elite), size, rng)
+    feasible = elite.feasible.nonzero()[0]
+    if len(feasible):
+        ends = feasible[elite.f[feasible].argmin(axis=0)]
+        count = rng.binomial(size, ENDS_SHARE)
+        parents[random_indices(size, count, rng)] = ends[random_indices(len(ends), count, rng)]
+    return parents
 
 
 def _within_bounds(state: State, wanted: Matrix, elite: Matrix, parents: Integers) -> Matrix:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from mocem.mixture import archive as archives
-from mocem.mixture import screening, tolerance, training_set
+from mocem.mixture import pacing, screening, tolerance, training_set
 from mocem.mixture.draws import Rules, draw, latin_hypercube
 from mocem.mixture.elite import select
-from mocem.mixture.state import Settings, State, elite_size, population
+from mocem.mixture.state import Settings, State
 from mocem.paper.cem import smooth
 from mocem.points import Matrix, Points, Vector, join, row_sums, with_placeholder_objectives
 
@@ -18,7 +18,7 @@ NO_RULES = Rules()
 def start(bounds: Matrix, budget: int, settings: Settings) -> State:
     """Return the state of a new run, in which all the components have the same merit."""
     count = len(settings.components)
-    return State(settings.for_budget(budget), bounds, budget, np.full(count, 1 / count))
+    return State(settings, bounds, budget, np.full(count, 1 / count))
 
 
 def ask(state: State, left: int, rng: np.random.Generator, rules: Rules = NO_RULES) -> Matrix:
@@ -26,11 +26,13 @@ def ask(state: State, left: int, rng: np.random.Generator, rules: Rules = NO_RUL
 
     The state notes which component drew each point, and from which parent, for `tell`.
     """
-    size, missing = population(state), training_set.missing_points(state)
+    size, missing = pacing.population(state), training_set.missing_points(state)
     state.steps += 1
     # Step 1: the initial design looks all over the box.
     if state.steps == 1 or missing > 0 or len(state.elite) < 2:
         state.parents = state.parents[:0]
+        if state.steps == 1 and rules.needs_initial_design:
+            missing = pacing.design_for_equalities(state)
         size = state.settings.population or max(size, missing)
         return rules.place(latin_hypercube(state.bounds, min(size, left), rng))
     # Step 2: draw the sample from the mixture, or draw many more and screen them.
@@ -46,9 +48,11 @@ def ask(state: State, left: int, rng: np.random.Generator, rules: Rules = NO_RUL
 def tell(state: State, sample: Points, free: int = 0, rules: Rules = NO_RULES) -> None:
     """Steps 3 to 5: update the state with a sample, of which `free` points cost no budget."""
     state.evaluations += len(sample) - free
-    # Enough points from earlier work take the place of step 1, the initial design.
-    if state.steps == 0 and free >= population(state) and not rules.needs_initial_design:
-        state.steps = int(not sample.failed.all())
+    if state.steps == 0:
+        # Enough points from earlier work take the place of step 1, the initial design.
+        if free >= pacing.population(state) and not rules.needs_initial_design:
+            state.steps = int(not sample.failed.all())
+        state.known += free
     rankable, state.elite, state.has_placeholders = with_placeholder_objectives(
         sample, state.elite, state.has_placeholders
     )
@@ -70,9 +74,9 @@ def update_mixture(state: State, sample: Points) -> None:
     # Step 3: choose the new elite from the sample and the old elite together.
     pool = join(new, state.elite)
     tolerance.update(state, new, spent=len(sample))
-    kept, scouts = select(tolerance.relaxed(state, pool), elite_size(state))
+    kept, scouts = select(tolerance.relaxed(state, pool), pacing.elite_size(state))
     # Step 4: refit the mixture, unless the sample was not drawn from it.
-    if len(state.parents):
+    if len(state.parents) == len(sample):
         gain = np.zeros(len(sample))
         gain[worked] = archives.gain(state.archive, state.elite, new)
         if not gain.any():  # then a point gains by getting into the elite
@@ -113,9 +117,9 @@ def remember_jumps(state: State, sample: Points) -> None:
         state.jump_lengths = np.concatenate([long_ones, state.jump_lengths])[:JUMP_LENGTHS]
 
 
-def extend(state: State, budget: int, settings: Settings) -> None:
-    """Give the run a larger budget, and the settings that go with it."""
-    state.budget, state.settings = budget, settings.for_budget(budget)
+def extend(state: State, budget: int) -> None:
+    """Give the run a larger budget."""
+    state.budget = budget
 
 
 def finish(state: State) -> Points:

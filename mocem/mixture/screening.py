@@ -10,17 +10,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.random import Generator
 
-from mocem.mixture import surrogate
+from mocem.mixture import acquisition, pacing, surrogate, training_set
 from mocem.mixture.draws import Draws, Rules, draw
 from mocem.mixture.elite import select
-from mocem.mixture.state import State, elite_size
+from mocem.mixture.state import State
 from mocem.mixture.surrogate import Surrogate
 from mocem.mixture.tolerance import relaxed
-from mocem.mixture.training_set import distances, stands_for_failure
-from mocem.points import Integers, Mask, Matrix, Points, Vector, join, pareto_front, row_sums
+from mocem.points import Mask, Points, join
 
 if TYPE_CHECKING:
     from threadpoolctl import ThreadpoolController
+
+SMALL_SAMPLE = 20  # while the usual sample is no larger, its points are picked one by one
+MOST_BLIND = 0.7  # the share of blind draws if the model predicts no better than the mean
+MOST_CANDIDATES = 4_000  # this bounds the work if the user has set a large population
 
 # A limit on BLAS is the whole process's, so runs in several threads take turns to set and lift it.
 _TURN_TO_SCREEN = RLock()
@@ -31,109 +34,71 @@ def screen(state: State, size: int, rng: Generator, rules: Rules) -> Draws:
     # On matrices this small, the threads of BLAS only get in the way.
     with _TURN_TO_SCREEN, _thread_pools().limit(limits=1):
         model = surrogate.fit(state)
+        is_blind = rng.random(size) < blind_share(state, model)
+        if pacing.usual_population(state) > SMALL_SAMPLE:
+            return tournaments(state, model, is_blind, rng, rules)
         drawn, predicted, allowed = candidates(state, model, size, rng, rules)
-        # The worse the model predicts, the more points are picked blind, as if there were no model.
-        blind = rng.binomial(size, min(0.05 + 0.5 * model.relative_loo_error, 1))
-        rows = pick(state, model, predicted, allowed, size, blind, rng)
-    rows = rows[np.argsort(drawn.components[rows], kind="stable")]
-    return Draws(drawn.x[rows], drawn.components[rows], drawn.parents[rows])
+        rows = acquisition.pick(state, model, predicted, allowed, size - is_blind.sum(), rng)
+    # Blind picks are any other candidates, if possible allowed ones of the first round.
+    preference = 4 * allowed + 2 * (drawn.parents >= 0) + rng.random(len(allowed))
+    preference[rows] = -1
+    rows = np.append(rows, np.argsort(-preference)[: size - len(rows)])
+    return drawn.take(rows[np.argsort(drawn.components[rows], kind="stable")])
+
+
+def blind_share(state: State, model: Surrogate) -> float:
+    """Return the share of a sample that is drawn as if there were no model.
+
+    It follows the model's error. At the start of a run it is less, because so little is known
+    then that even a poor model helps.
+    """
+    spent = pacing.spent(state)
+    return MOST_BLIND * model.relative_loo_error * spent / (spent + pacing.SHORTEST_HORIZON)
 
 
 def candidates(
     state: State, model: Surrogate, size: int, rng: Generator, rules: Rules
 ) -> tuple[Draws, Points, Mask]:
     """Return two rounds of draws, their predicted values, and which of them may be evaluated."""
-    count = max(min(10 * size, 2_000), size, 200)
+    total = min(max(pacing.CANDIDATES, 20 * size), MOST_CANDIDATES)
+    count = max(total // 2, size)
     first = draw(state, state.elite, count, rng, rules)
     predicted, allowed = model.predict(first.x), rules.allows(first.x)
     # The second round starts from the elite that there would be if the predictions were true.
     pool = join(predicted[allowed], relaxed(state, state.elite))
-    predicted_elite = pool[np.concatenate(select(pool, elite_size(state)))]
+    predicted_elite = pool[np.concatenate(select(pool, pacing.elite_size(state)))]
     second = draw(state, predicted_elite, count, rng, rules)
     both = Draws(
         np.concatenate([first.x, second.x]),
         np.concatenate([first.components, second.components]),
         np.concatenate([first.parents, np.full(count, -1)]),  # -1: not a row of the real elite
     )
-    predicted = join(predicted, model.predict(second.x))
-    return both, predicted, np.append(allowed, rules.allows(second.x))
+    allowed = np.append(allowed, rules.allows(second.x))
+    allowed &= training_set.is_new(state, both.x) & ~training_set.is_near_failure(state, both.x)
+    return both, join(predicted, model.predict(second.x)), allowed
 
 
-def pick(
-    state: State,
-    model: Surrogate,
-    predicted: Points,
-    allowed: Mask,
-    size: int,
-    blind: int,
-    rng: Generator,
-) -> Integers:
-    """Return the rows of the `size` candidates to evaluate. This is the acquisition rule.
+def tournaments(
+    state: State, model: Surrogate, is_blind: Mask, rng: Generator, rules: Rules
+) -> Draws:
+    """Return a large sample. Each of its points is the best of a few from one component and parent.
 
-    The first `blind` picks are random. Each of the others is the candidate with the least predicted
-    violation, and among those the one that leads the front by most. Its prediction then joins the
-    front, so that the next pick goes elsewhere.
+    The model can then improve on a draw, but it cannot pull the whole sample towards its own
+    errors. A point that `is_blind` is simply the first of its few.
     """
-    x, f = predicted.x / state.ranges, _tilted(model.scale(predicted.f))
-    leads = additive_lead(f, _tilted(model.scale(_front_so_far(state))))
-    violation = row_sums(predicted.violation / np.maximum(predicted.violation.max(axis=0), 1e-300))
-    training = state.training_set
-    to_training_points = distances(x, training.x / state.ranges)
-    distance = to_training_points.min(axis=1)  # to the nearest point that is evaluated or picked
-    # Next to a point where the model failed for no known reason, expect another failure.
-    failed_unexplained = (training.failed | stands_for_failure(training)) & ~training.infeasible
-    allowed = allowed & ~failed_unexplained[to_training_points.argmin(axis=1)]
-    is_of_first_round = np.arange(len(x)) < len(x) // 2
-
-    rows = np.empty(size, dtype=np.int64)
-    for turn in range(size):
-        is_new = allowed & (distance > 1e-9)
-        if turn < blind:
-            sort_keys = [is_new, is_of_first_round, rng.random(len(x))]
-        else:
-            # The last third of these picks explore: they come from the most distant quarter.
-            explores = turn >= size - (size - blind) / 3
-            least_distance = np.quantile(distance, 0.75) if explores else 0
-            sort_keys = [is_new, -violation, distance >= least_distance, leads]
-        rows[turn] = row = _best_row(sort_keys) if is_new.any() else distance.argmax()
-        if turn >= blind and violation[row] == 0:
-            leads = np.minimum(leads, additive_lead(f, f[[row]]))
-        distance = np.minimum(distance, distances(x, x[[row]])[:, 0])
-    return rows
-
-
-def additive_lead(f: Matrix, front: Matrix) -> Vector:
-    """Return by how much each point could worsen in all objectives before the front dominated it.
-
-    The lead of a point that is already dominated is negative.
-    """
-    ahead = front[:, 0] - f[:, :1]  # (points, front)
-    for objective in range(1, f.shape[1]):
-        np.maximum(ahead, front[:, objective] - f[:, [objective]], out=ahead)
-    return ahead.min(axis=1, initial=surrogate.HUGE)
-
-
-def _front_so_far(state: State) -> Matrix:
-    """Return the objectives of the front, from the elite and at most 1,000 archived points."""
-    archived = join(state.archive.points, state.archive.unmerged)
-    archived = archived[np.arange(0, len(archived), len(archived) // 1_000 + 1)]
-    return pareto_front(join(archived, relaxed(state, state.elite))).f
-
-
-def _tilted(f: Matrix) -> Matrix:
-    """Return the objectives, each with a hundredth of their sum added.
-
-    Without that, a tiny lead in one objective would make up for any loss in the others.
-    """
-    return f + 0.01 * f.sum(axis=1, keepdims=True)
-
-
-def _best_row(sort_keys: list[Vector | Mask]) -> int:
-    """Return the row where the first key is largest. The later keys break ties, in their order."""
-    rows = np.arange(len(sort_keys[0]))
-    for key in sort_keys:
-        rows = rows[key[rows] == key[rows].max()]
-    return int(rows[0])
+    size = len(is_blind)
+    rivals = min(pacing.candidates_per_point(state), max(MOST_CANDIDATES // size, 2))
+    drawn = draw(state, state.elite, size, rng, rules, repeats=rivals)
+    winners = np.arange(size) * rivals
+    # A jump looks for a valley that the model has not seen, so the model must not judge it.
+    is_jump = np.take(state.settings.components, drawn.components[winners]) == "jump"
+    is_judged = ~is_blind & ~is_jump
+    x = drawn.x[is_judged.repeat(rivals)]
+    if len(x):
+        allowed = rules.allows(x) & ~training_set.is_near_failure(state, x)
+        scores = acquisition.score(state, model, model.predict(x), allowed)
+        winners[is_judged] += scores.reshape(-1, rivals).argmax(axis=1)
+    return drawn.take(winners)
 
 
 @cache

@@ -12,11 +12,13 @@ import numpy as np
 
 from mocem.mixture.state import State
 from mocem.mixture.tolerance import relaxed
-from mocem.mixture.training_set import stands_for_failure
+from mocem.mixture.training_set import squared_distances, stands_for_failure
 from mocem.points import Matrix, Points, Vector, row_sums
 
 NOISE_LEVELS = (1e-8, 1e-2, 1.0)  # to try: from a model through the points to one far smoother
 MARGIN = 0.3  # a constraint that is met is taken to have this much room, in typical violations
+# That margin is a step at the boundary. A model that went exactly through it would swing wildly.
+CONSTRAINT_NOISE = 1e-4
 HUGE = 1e9  # scaled values are cut off here
 
 
@@ -38,8 +40,16 @@ def fit(state: State) -> Surrogate:
     radius = np.sqrt(row_sums(((training.x - centre) / state.ranges) ** 2).mean())
     unit = state.ranges * (radius or 1)
     inputs, f = (training.x - centre) / unit, training.f[worked]
+    logarithms = _logarithms(state, training.x)
+
+    def kernels_at(x: Matrix) -> Matrix:
+        values = kernel((x - centre) / unit, inputs)
+        if logarithms.size:
+            values += _logarithms(state, x) @ logarithms.T
+        return values
+
     # A slightly larger diagonal keeps the system solvable if a point comes twice.
-    kernel_matrix = kernel(inputs, inputs) * (1 + 1e-10 * np.eye(len(inputs)))
+    kernel_matrix = kernels_at(training.x) * (1 + 1e-10 * np.eye(len(inputs)))
     low, span = _elite_ranges(state, f)
 
     def scale(f: Matrix) -> Matrix:
@@ -55,13 +65,28 @@ def fit(state: State) -> Surrogate:
     typical_violations = [typical for _, typical in fits]
 
     def predict(x: Matrix) -> Points:
-        kernels = kernel((x - centre) / unit, inputs)
+        kernels = kernels_at(x)
+        of_those_that_worked = kernels if worked.all() else kernels[:, worked]
         with np.errstate(over="ignore"):
-            f = np.clip(low + span * predict_scaled(kernels[:, worked]), -1e300, 1e300)
+            f = np.clip(low + span * predict_scaled(of_those_that_worked), -1e300, 1e300)
             violation = np.sinh(np.clip(kernels @ constraint_weights, 0, 20)) * typical_violations
         return relaxed(state, Points(x, f, np.minimum(violation, 1e300)))
 
     return Surrogate(predict, scale, error)
+
+
+def _logarithms(state: State, x: Matrix) -> Matrix:
+    """Return the logarithms of the positive variables, centred and scaled by the training set's.
+
+    They are further terms of the model. Engineering formulas are often products of powers, and the
+    logarithm of such a product is linear in them.
+    """
+    low = state.bounds[:, 0]
+    is_positive = low > 0
+    of_x = np.log(np.maximum(x, low)[:, is_positive])
+    of_training = np.log(np.maximum(state.training_set.x, low)[:, is_positive])
+    spread = of_training.std(axis=0) + 1e-9
+    return (of_x - of_training.mean(axis=0)) / spread * np.sqrt(10 / len(low))
 
 
 def _elite_ranges(state: State, training_f: Matrix) -> tuple[Vector, Vector]:
@@ -79,11 +104,17 @@ def kernel(a: Matrix, b: Matrix) -> Matrix:
     It is Matérn's 5/2 kernel, plus a constant, a linear term, and a square term in each variable.
     The polynomial lets the model follow a slope or a bowl beyond the training set.
     """
-    products = a @ b.T
-    squared_distances = row_sums(a * a)[:, None] + row_sums(b * b) - 2 * products
-    r = 1.5 * np.sqrt(np.maximum(squared_distances, 0))
-    matern = (1 + r + r * r / 3) * np.exp(-r)
-    return matern + 1 + 3 * products + a.shape[1] * (a * a) @ (b * b).T
+    r = np.sqrt(squared_distances(1.5 * a, 1.5 * b))
+    # This is (1 + r + r^2 / 3) exp(-r). The matrices are large, so they are reused.
+    values = r / 3
+    values += 1
+    values *= r
+    values += 1
+    values *= np.exp(np.negative(r, out=r), out=r)
+    terms_of_a = np.column_stack([np.ones(len(a)), 3 * a, a.shape[1] * a * a])
+    terms_of_b = np.column_stack([np.ones(len(b)), b, b * b])
+    values += np.matmul(terms_of_a, terms_of_b.T, out=r)
+    return values
 
 
 def fit_objectives(
@@ -95,7 +126,7 @@ def fit_objectives(
     transforms are none; arcsinh, which tames a few huge values; and the logarithm of y less
     `log_origin`, which suits products. The error is `Surrogate.relative_loo_error`.
     """
-    from scipy.linalg import cho_factor, cho_solve, lapack
+    from scipy.linalg import cholesky, lapack
 
     log_origin = np.minimum(log_origin, y.min(axis=0) - 1e-6)
     arcsinh_y = np.arcsinh(y)
@@ -108,10 +139,11 @@ def fit_objectives(
 
     weights, errors_by_level = [], []
     for noise in NOISE_LEVELS:
-        factor = cho_factor(kernel_matrix + noise * np.eye(len(y)), check_finite=False)
-        weights.append(np.stack([cho_solve(factor, each) for each in transformed - means]))
+        factor = cholesky(kernel_matrix + noise * np.eye(len(y)), check_finite=False)
+        root = lapack.dtrtri(factor)[0]  # root @ root.T is the inverse of the system's matrix
+        weights.append(root @ (root.T @ (transformed - means)))
         # What the other points alone would predict for each one, by the formula of Rippa (1999).
-        diagonal_of_inverse = np.diag(lapack.dpotri(factor[0])[0])
+        diagonal_of_inverse = row_sums(root * root)
         left_out = transform_back(transformed - weights[-1] / diagonal_of_inverse[:, None])
         # All the errors are measured after arcsinh, so that they can be compared.
         errors_by_level.append(np.abs(np.arcsinh(left_out) - arcsinh_y).mean(axis=1))
@@ -140,7 +172,7 @@ def fit_constraint(kernel_matrix: Matrix, violation: Vector) -> tuple[Vector, fl
     scaled = np.arcsinh(np.minimum(violation, HUGE * typical) / typical)
     target = np.where(is_used, scaled, -MARGIN)
     for _ in range(4):
-        system = kernel_matrix[is_used][:, is_used] + NOISE_LEVELS[0] * np.eye(is_used.sum())
+        system = kernel_matrix[is_used][:, is_used] + CONSTRAINT_NOISE * np.eye(is_used.sum())
         weights[is_used] = np.linalg.solve(system, target[is_used])
         is_misjudged = (violation == 0) & ~is_used & (kernel_matrix @ weights > target)
         if not is_misjudged.any():

@@ -6,6 +6,7 @@ tolerance then shrinks to nothing. This is the epsilon method of Takahama and Sa
 
 import numpy as np
 
+from mocem.mixture import pacing
 from mocem.mixture.state import State
 from mocem.points import Points
 
@@ -20,12 +21,12 @@ def relaxed(state: State, points: Points) -> Points:
 def update(state: State, new: Points, spent: int) -> None:
     """Set `state.tolerance` from the first sample, and shrink it with each later one.
 
-    `spent` is the size of the sample. The tolerance reaches 0 after 70% of the budget, or after
-    5,000 points if that is sooner, because a run may be stopped early.
+    `spent` is the size of the sample. The tolerance reaches 0 at 70% of the horizon, or after
+    5,000 points if that is sooner.
     """
     if state.steps == 1:
         is_hardly_met = (new.violation > 0).mean(axis=0) > 0.98
         state.tolerance = np.quantile(new.violation, 0.1, axis=0) * is_hardly_met
     elif state.tolerance.any():
-        points_left = max(min(0.7 * state.budget, 5_000) - state.evaluations, 0)
+        points_left = max(min(0.7 * pacing.horizon(state), 5_000) - pacing.spent(state), 0)
         state.tolerance = state.tolerance * (points_left / (points_left + spent)) ** 3

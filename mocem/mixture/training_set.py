@@ -5,8 +5,9 @@ Their number is limited, so a step of a long run costs no more than a step of a 
 
 import numpy as np
 
+from mocem.mixture import pacing
 from mocem.mixture.state import State
-from mocem.points import Mask, Matrix, Points, join
+from mocem.points import Mask, Matrix, Points, join, row_sums
 
 MOST_POINTS = 150
 LEAST_FAILURE_VALUE = 999  # no smaller number is ever taken to mean "failed"
@@ -17,13 +18,17 @@ def add(state: State, sample: Points) -> None:
 
     A failed evaluation is kept too, with NaN as its objectives, so that screening can avoid it.
     """
-    if not state.settings.screening:
+    if pacing.candidates_per_point(state) == 1:
+        state.training_set = Points()
         return
     old = state.training_set
     old = Points(old.x, _as_wide_as(sample.f, old.f), _as_wide_as(sample.violation, old.violation))
     points = join(sample, old)  # the newest come first
     if len(points) > MOST_POINTS and len(state.elite):
-        from_elite = distances(points.x / state.ranges, state.elite.x / state.ranges).min(axis=1)
+        elite, centre = state.elite.x, state.elite.x.mean(axis=0)
+        scaled, scaled_elite = (points.x - centre) / state.ranges, (elite - centre) / state.ranges
+        nearest = squared_distances(scaled, scaled_elite).argmin(axis=1)
+        from_elite = row_sums((scaled - scaled_elite[nearest]) ** 2)  # exactly 0 for its own points
         age = np.maximum(np.arange(len(points)) - len(sample) + 1, 0)  # 0 for all of the sample
         # The last key decides first: elite points, then the young, then those near the elite.
         best_first = np.lexsort([from_elite, age, from_elite > 0])
@@ -54,25 +59,46 @@ def stands_for_failure(points: Points) -> Mask:
 
 
 def missing_points(state: State) -> int:
-    """Return how many more points the initial design needs before a first model is fitted.
-
-    It has 2D + 2 points: at least 20, and at most 100 or a third of the budget.
-    """
-    if not state.settings.screening:
+    """Return how many more points the initial design needs before a first model is fitted."""
+    if pacing.candidates_per_point(state) == 1:
         return 0
-    wanted = min(max(2 * len(state.bounds) + 2, 20), 100, state.budget // 3)
-    return wanted - max(state.evaluations, usable_points(state))
+    return pacing.initial_design(state) - max(state.evaluations, usable_points(state))
 
 
 def usable_points(state: State) -> int:
     """Return how many points of the training set have objectives."""
-    if not (state.settings.screening and len(state.training_set)):
-        return 0
-    return int((~state.training_set.failed).sum())
+    return int((~state.training_set.failed).sum()) if len(state.training_set) else 0
 
 
-def distances(a: Matrix, b: Matrix) -> Matrix:
-    """Return the Euclidean distance from each row of a to each row of b."""
-    from scipy.spatial.distance import cdist  # slow to import, and only screening needs it
+def is_new(state: State, x: Matrix) -> Mask:
+    """Return for each point whether it differs from the training set and from the points before."""
+    points = np.vstack([state.training_set.x, x]) + 0.0  # adding 0.0 turns -0.0 into 0.0
+    as_bytes = points.view(f"V{points.itemsize * points.shape[1]}").ravel()
+    is_first = np.zeros(len(points), dtype=bool)
+    is_first[np.unique(as_bytes, return_index=True)[1]] = True
+    return is_first[len(state.training_set) :]
 
-    return np.asarray(cdist(a, b))
+
+def is_near_failure(state: State, x: Matrix) -> Mask:
+    """Return for each point whether the model failed, for no known reason, at the nearest one."""
+    training = state.training_set
+    failed_unexplained = (training.failed | stands_for_failure(training)) & ~training.infeasible
+    if not failed_unexplained.any():
+        return np.zeros(len(x), dtype=bool)
+    return failed_unexplained[squared_distances_to(state, x).argmin(axis=1)]
+
+
+def squared_distances_to(state: State, x: Matrix) -> Matrix:
+    """Return the squared distance from each point to each training point, in shares of the box."""
+    training = state.training_set.x
+    centre = training.mean(axis=0)
+    return squared_distances((x - centre) / state.ranges, (training - centre) / state.ranges)
+
+
+def squared_distances(a: Matrix, b: Matrix) -> Matrix:
+    """Return the squared distance from each row of a to each row of b. Both should be centred."""
+    # One product of matrices gives |a|^2 - 2 a.b + |b|^2 for all the pairs.
+    left = np.column_stack([row_sums(a * a), -2 * a, np.ones(len(a))])
+    right = np.column_stack([np.ones(len(b)), b, row_sums(b * b)])
+    squares = left @ right.T
+    return np.abs(squares, out=squares)  # rounding can leave one just below 0

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import Field, asdict, replace
-from typing import Any, ClassVar, Protocol, Self
+from typing import Any, ClassVar, Protocol
 
 from numpy.random import Generator
 
@@ -23,14 +23,11 @@ class Settings(Protocol):
 
     @property
     def population(self) -> int | None:
-        """The points in a sample, or None if the method chooses at most 200."""
+        """The points in a sample, or None if the method chooses at most 250."""
 
     @property
     def archive_size(self) -> int:
         """The most points in a result."""
-
-    def for_budget(self, evaluations: int) -> Self:
-        """Return the settings with whatever they leave to the budget decided."""
 
     def check_suits(self, method_name: str, objectives: int, constrained: bool) -> None:
         """Raise a ValueError if the method cannot solve such a problem with these settings."""
@@ -80,11 +77,12 @@ class Method(Protocol):
         """Update the state with evaluated points, of which `free` do not count against the budget.
 
         After an `ask`, the sample has its points in their order, though they may have been moved.
-        Before the first `ask`, it may be any points. Objectives are NaN where the model failed.
+        Before the first `ask`, or in place of a sample that was never evaluated, it may be any
+        points. Objectives are NaN where the model failed.
         """
 
-    def extend(self, state: Any, budget: int, settings: Any) -> None:
-        """Give the run a larger budget, and the settings that go with it."""
+    def extend(self, state: Any, budget: int) -> None:
+        """Give the run a larger budget."""
 
     def finish(self, state: Any) -> Points:
         """Return the feasible, non-dominated points so far, and leave the state unchanged."""

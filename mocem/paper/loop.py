@@ -146,11 +146,11 @@ def adopt(state: State, elite: Points) -> None:
     state.histogram = fast.form_histogram(elite.x, state.bounds, classes)
 
 
-def extend(state: State, budget: int, settings: Settings) -> None:
+def extend(state: State, budget: int) -> None:
     """Not in the paper: a larger budget, whose outer loops take over where the run stands."""
-    ends = outer_loops(budget, settings.loops, settings.population)
+    ends = outer_loops(budget, state.settings.loops, state.settings.population)
     state.loop = min(state.loop, 1 + sum(end <= state.evaluations for end in ends[:-1]))
-    state.budget, state.settings, state.done = budget, settings, False
+    state.budget, state.done = budget, False
 
 
 def finish(state: State) -> Points:

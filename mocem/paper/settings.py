@@ -36,10 +36,6 @@ class Settings:
 
     kept_on_resume: ClassVar[tuple[str, ...]] = ()
 
-    def for_budget(self, evaluations: int) -> "Settings":
-        """Return these same settings, because none of them depends on the budget."""
-        return self
-
     def check_suits(self, method_name: str, objectives: int, constrained: bool) -> None:
         """Raise a ValueError for a problem that needs an enhancement which this variant lacks."""
         if objectives > 2 and self.ranking == "count":

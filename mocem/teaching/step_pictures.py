@@ -8,8 +8,8 @@ import numpy as np
 import scipy
 
 from mocem import benchmarks
+from mocem.mixture import acquisition, screening, surrogate
 from mocem.mixture import loop as mixture
-from mocem.mixture import screening, surrogate
 from mocem.mixture.draws import weights as chances_of
 from mocem.optimize import methods
 from mocem.paper import histogram, loop, penalty, ranking, sampling
@@ -262,7 +262,7 @@ def samples_and_optimum(rng: np.random.Generator) -> None:
         runs = {
             "beta": snapshots(problem, "beta", 15, rng),
             "beta, shuffled": snapshots(problem, "beta", 15, rng, shuffle=True),
-            "mixture": snapshots(problem, "mixture", 15, rng),
+            "mixture": snapshots(problem, "mixture", 15, rng, population=200, screening=False),
         }
         for ax, (method, run) in zip(row, runs.items(), strict=True):
             x = np.vstack([sample.x for sample, _ in run])
@@ -293,7 +293,8 @@ def weights(problems: list[str], rng: np.random.Generator) -> None:
     """The chance of each component over one run on each problem."""
     axes = panels(len(problems), sharey=True)
     for ax, name in zip(axes, problems, strict=True):
-        states = [state for _, state in snapshots(benchmarks.get(name), "mixture", 74, rng)]
+        run = snapshots(benchmarks.get(name), "mixture", 74, rng, population=200, screening=False)
+        states = [state for _, state in run]
         chances = np.array([chances_of(state) for state in states]).T
         style = {"labels": states[0].settings.components, "colors": PALETTE}
         ax.stackplot([state.evaluations for state in states], chances, **style)
@@ -308,7 +309,7 @@ def screened_step(problem: benchmarks.Benchmark, rng: np.random.Generator) -> No
     ((sample, state),) = snapshots(problem, "mixture", 1, rng, 200, screening=True)
     model = surrogate.fit(state)
     _, guesses, usable = screening.candidates(state, model, 6, rng, mixture.NO_RULES)
-    picks = guesses[screening.pick(state, model, guesses, usable, 6, 0, rng)]
+    picks = guesses[acquisition.pick(state, model, guesses, usable, 6, rng)]
     real = problem.evaluate(picks.x)[0]
     axes = panels(3, size=(3.4, 3.4))
     for ax, part in zip(axes, "xff", strict=True):
@@ -322,7 +323,7 @@ def screened_step(problem: benchmarks.Benchmark, rng: np.random.Generator) -> No
     axes[2].plot(*problem.true_front().T, ",", color="0.5", zorder=0)
     axes[2].set(xlim=axes[1].get_xlim(), ylim=axes[1].get_ylim())
     for ax, title in zip(
-        axes, ["400 candidates", "the model's guesses", "6 evaluations"], strict=True
+        axes, [f"{len(guesses)} candidates", "the model's guesses", "6 evaluations"], strict=True
     ):
         ax.set_title(title)
     legend_below(axes)

@@ -55,7 +55,7 @@ def test_a_plateau_and_extreme_values_do_not_break_it():
     assert huge.hypervolume([1, 1]) > 0.499
 
 
-@pytest.mark.parametrize("budget, screens", [(200, True), (2_001, False)])
+@pytest.mark.parametrize("budget, screens", [(200, True), (20_000, False)])
 def test_driven_on_its_own_the_mixture_screens_and_makes_the_run_of_minimize(budget, screens):
     problem, rng = mocem.benchmarks.get("MOP-C2"), own_generator(1)
     state = loop.start(problem.bounds, budget, loop.Settings())

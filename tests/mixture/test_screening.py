@@ -2,25 +2,20 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_array_equal
 from scipy.optimize import NonlinearConstraint
 from threadpoolctl import threadpool_info
 
 from mocem import Optimizer, minimize
 from mocem.benchmarks import awkward
-from mocem.mixture import screening
+from mocem.mixture import loop, screening, surrogate
 from mocem.study.rivals import hard_cases
 
+from helpers import taught
 from models import SQUARE, Recorded, assert_same, corner
 
 CUBE = [(0, 1)] * 4
 SHORT = {"max_evaluations": 120, "seed": 0}
-
-
-def test_the_lead_by_hand():
-    front = np.array([[0.0, 1], [1, 0]])
-    f = np.array([[0.25, 0.5], [0, 1], [1.5, 1.25], [-0.25, 3]])
-    assert_allclose(screening.additive_lead(f, front), [0.5, 0, -0.5, 0.25])
 
 
 @pytest.mark.parametrize("name", awkward.MISLEADING)
@@ -46,6 +41,30 @@ def test_it_learns_to_stay_out_of_where_the_model_fails():
     )
     assert result.failed < 150
     assert result.hypervolume([1, 1.5]) > 0.46
+
+
+def test_a_tournament_improves_on_blind_draws_and_keeps_their_components():
+    state, _ = taught(corner, 1_000)
+    state.budget, model = 15_000, surrogate.fit(state)
+    judged, blind = (
+        screening.tournaments(
+            state, model, np.full(200, is_blind), np.random.default_rng(0), loop.NO_RULES
+        )
+        for is_blind in (False, True)
+    )
+    assert_array_equal(judged.components, blind.components)
+    is_jump = np.take(state.settings.components, judged.components) == "jump"
+    assert_array_equal(judged.x[is_jump], blind.x[is_jump])
+    assert judged.x[~is_jump, 1].mean() < blind.x[~is_jump, 1].mean() / 2
+
+
+@pytest.mark.parametrize("budget", [1_049, 1_050])  # the usual sample reaches 20, and 21
+@pytest.mark.parametrize("population", [None, 10, 500])
+def test_both_ways_of_picking_keep_to_the_budget_and_repeat_no_whole_point(budget, population):
+    model, options = Recorded(corner), {"population": population, "integrality": True, "seed": 0}
+    done = minimize(model, [(0, 99)] * 2, max_evaluations=budget, **options)
+    assert len({*map(tuple, model.points)}) == len(model.points) == budget
+    assert (done.x[:, 1] == 0).sum() > 50
 
 
 def test_no_point_is_evaluated_twice_or_where_it_is_barred():

@@ -1,6 +1,7 @@
 """What was written against a release still runs. The releases come from the git history."""
 
 import io
+import json
 import os
 import re
 import subprocess
@@ -8,7 +9,12 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pandas as pd
 import pytest
+
+from mocem import Optimizer, minimize
+
+from models import SQUARE, Recorded, corner, noisy_corner
 
 ROOT = Path(__file__).parents[2]
 # The commit of each release, with its number of notebooks.
@@ -77,25 +83,36 @@ def test_the_released_notebooks_and_their_solutions_run(release, tmp_path):
     )
 
 
+# Runs a program to which a checkpoint seems to lack two keys that only repeated others.
+WITHOUT_REPEATED_KEYS = """
+import numpy as np, runpy, sys
+load, repeated = np.load, ("books.searched", "books.best")
+np.load = lambda file: {key: value for key, value in load(file).items() if key not in repeated}
+runpy.run_path(sys.argv[1])
+"""
+
+
 @pytest.mark.parametrize("release", ["5860e19"], indirect=True)
-def test_every_method_makes_the_runs_and_the_files_of_release_0_2_0(release, tmp_path):
-    program = ROOT / "tests" / "samples" / "program-0.2.0.py"
-    now = output(ROOT, tmp_path / "now", program).splitlines()
-    then = output(release, tmp_path / "then", program).splitlines()
+def test_the_papers_methods_make_the_runs_and_the_files_of_release_0_2_0(release, tmp_path):
+    command = "-c", WITHOUT_REPEATED_KEYS, ROOT / "tests" / "samples" / "program-0.2.0.py"
+    now = output(ROOT, tmp_path / "now", *command).splitlines()
+    then = output(release, tmp_path / "then", *command).splitlines()
     # Two kinds of run have been corrected: one with known points, which is every third at first,
-    # and a noisy one with a budget as small as this program's. Those need only run.
+    # and a noisy one with a budget as small as this program's. Those need only run, and so do the
+    # mixture's, which change when it improves.
     combinations = sum("{" in line for line in then)
-    corrected = {n for n in range(combinations) if n % 3 == 2 or " 2 | " in then[n]}
-    corrected |= set(range(combinations + 8, combinations + 14))
-    assert len(now) == len(then) > len(corrected) + 100
-    assert {n for n in range(len(now)) if now[n] != then[n]} <= corrected
+    changed = {n for n in range(combinations) if n % 3 == 2 or " 2 | " in then[n]}
+    changed |= set(range(combinations + 8, combinations + 14))
+    changed |= {n for n, line in enumerate(then) if line.startswith("mixture")}
+    assert len(now) == len(then) > len(changed) + 60
+    assert {n for n in range(len(now)) if now[n] != then[n]} <= changed
 
 
 NOISY_RUNS = """
 import numpy as np, mocem
 def model(x, seed):
     return [x[0], 1 - x[0] + x[1]] + np.random.default_rng(seed).normal(0, 0.1, 2)
-for method in "original", "beta", "constraint", "enhanced", "mixture":
+for method in "original", "beta", "constraint", "enhanced":
     for whole in False, True:
         options = {"method": method, "integrality": whole, "max_evaluations": 320, "seed": 1}
         print(mocem.minimize(model, [(0, 30)] * 2, replications=2, **options).to_frame().to_csv())
@@ -105,4 +122,59 @@ for method in "original", "beta", "constraint", "enhanced", "mixture":
 @pytest.mark.parametrize("release", ["5860e19"], indirect=True)
 def test_noisy_runs_with_a_larger_budget_are_those_of_release_0_2_0(release, tmp_path):
     now = output(ROOT, tmp_path / "now", "-c", NOISY_RUNS)
-    assert now.count("x0") == 10 and now == output(release, tmp_path / "then", "-c", NOISY_RUNS)
+    assert now.count("x0") == 8 and now == output(release, tmp_path / "then", "-c", NOISY_RUNS)
+
+
+# Leaves a checkpoint from the start of a run, and a log that is many batches ahead of it.
+KILLED_RUN = """
+import json, shutil, sys, mocem
+sys.path.append(sys.argv[1])
+from models import corner, noisy_corner
+options, stop = json.loads(sys.argv[2]), int(sys.argv[3])
+optimizer = mocem.Optimizer(checkpoint="live.npz", log="run.csv", **options)
+shutil.copy("live.npz", "run.npz")
+while optimizer.evaluations < stop:
+    x = optimizer.ask()[::-1][: stop - optimizer.evaluations]  # workers may end in any order
+    if "replications" in options:
+        seeds = optimizer.seeds[::-1][: len(x)]
+        optimizer.tell(x, [noisy_corner(*call) for call in zip(x, seeds)], seeds=seeds)
+    else:
+        optimizer.tell(x, corner(x))
+"""
+
+
+@pytest.mark.parametrize("release", ["5860e19"], indirect=True)
+@pytest.mark.parametrize(
+    "options, logged",
+    [
+        ({"max_evaluations": 150}, 75),
+        ({"max_evaluations": 150}, 150),
+        ({"max_evaluations": 2_100}, 300),
+        ({"max_evaluations": 90, "bounds": [(0, 30)] * 2, "integrality": True}, 45),
+        ({"max_evaluations": 400, "replications": 3}, 200),
+        ({"max_evaluations": 400, "replications": 3}, 335),  # in the final check
+        ({"max_evaluations": 200, "method": "enhanced", "population": 20}, 130),
+    ],
+)
+def test_a_log_far_ahead_of_its_checkpoint_loses_and_repeats_nothing(
+    release, options, logged, tmp_path
+):
+    options, folder = {"bounds": SQUARE, "seed": 1} | options, tmp_path / "run"
+    output(release, folder, "-c", KILLED_RUN, ROOT / "tests", json.dumps(options), str(logged))
+    files = {"checkpoint": folder / "run.npz", "log": folder / "run.csv"}
+    before = files["log"].read_bytes()
+    assert Optimizer.load(files["checkpoint"]).evaluations == 0
+
+    model = Recorded(noisy_corner if "replications" in options else corner)
+    result = minimize(model, **options, **files)
+    log = pd.read_csv(files["log"])
+    assert files["log"].read_bytes().startswith(before)
+    assert logged + len(model.points) == result.evaluations == len(log)
+    assert 0.97 * options["max_evaluations"] <= len(log) <= options["max_evaluations"]
+    if "replications" in options:
+        assert log["seed"].is_unique and len(result.f) > 3
+    else:
+        assert log[:logged].merge(log[logged:], on=["x0", "x1"]).empty
+        found = log[:logged][["f0", "f1"]].to_numpy()
+        assert (result.f[:, None] <= found + 1e-12).all(axis=2).any(axis=0).all()
+    assert minimize(model, **options, **files).evaluations == len(log)

@@ -72,7 +72,7 @@ def test_a_checkpoint_of_version_2_and_its_log_of_version_1_resume(tmp_path):
     assert after.evaluations == len(pd.read_csv(files["log"])) == 100
 
 
-@pytest.mark.parametrize("file, size", [("1-mixture", 20), ("2", 20), ("3", 6)])
+@pytest.mark.parametrize("file, size", [("1-mixture", 20), ("2", 20), ("3", 2)])
 def test_a_checkpoint_from_before_screening_goes_on_without_it(file, size, tmp_path):
     optimizer = Optimizer.load(SAMPLES / f"checkpoint-{file}.npz")
     violation = {} if file == "1-mixture" else {"violation": 0 * optimizer.ask()[:, 0]}
@@ -103,6 +103,19 @@ def test_a_checkpoint_of_version_3_opens_whole_and_resumes(tmp_path):
     line = {"type": "eq", "fun": lambda x: x[0] - 2 * x[1]}
     after = minimize(corner, SQUARE, line, max_evaluations=100, seed=1, checkpoint=path)
     assert (after.evaluations, len(after.x) > 70) == (100, True)
+
+
+def test_a_checkpoint_of_version_4_opens_whole_and_resumes(tmp_path):
+    """`corner` with 30 known points and a budget of 60, saved after 10 evaluations."""
+    optimizer = Optimizer.load(SAMPLES / "checkpoint-4.npz")
+    optimizer.save(tmp_path / "again")
+    arrays = checkpoint_file.read(SAMPLES / "checkpoint-4.npz")[1]
+    for name, array in checkpoint_file.read(tmp_path / "again")[1].items():
+        np.testing.assert_array_equal(array, arrays[name])
+    assert (arrays["method.known"], optimizer.evaluations) == (30, 10)
+    while not optimizer.done:
+        optimizer.tell(x := optimizer.ask(), corner(x))
+    assert optimizer.evaluations == 60 and optimizer.result().hypervolume([1, 1]) > 0.48
 
 
 def test_a_run_store_of_version_1_opens_whole(tmp_path):

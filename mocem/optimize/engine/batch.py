@@ -1,5 +1,6 @@
 """The points that are out for evaluation, and the results that have come in for them so far."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,6 +39,24 @@ class Batch:
             self.barred = int(np.count_nonzero(~allowed))
         self.seeds = np.arange(self.first_seed, self.first_seed + len(x))
         self.seed_was_seen = np.zeros(len(x), dtype=bool)
+
+    def reopen(self, seeds_by_point: dict[tuple, Integers], form: OutputForm) -> None:
+        """Put other points in the batch's place, with a row for each of their seeds or more.
+
+        A seed of -1, like a row that completes a point's replications, gets a seed that is unused.
+        """
+        points, wanted = [], []
+        for point, seeds in seeds_by_point.items():
+            times = max(math.ceil(len(seeds) / self.replications), 1)
+            points += [point] * times
+            wanted += [*seeds, *[-1] * (times * self.replications - len(seeds))]
+        self.points = self.previous
+        self.open(np.array(points), None, form)
+        # Spare seeds count down, so they have wrapped round if they are far above the others.
+        in_use = [seed for seed in wanted if seed < self.first_seed + SEED_LIMIT // 4]
+        self.first_seed = int(max(self.first_seed, *in_use, 0)) + 1
+        unused = self.first_seed + np.arange(len(wanted))
+        self.seeds = np.where(np.array(wanted) < 0, unused, wanted)
 
     def store(self, rows: Integers, f: Matrix, violation: Matrix) -> None:
         """Store the results of some rows, which are then no longer pending."""

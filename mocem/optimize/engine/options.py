@@ -63,8 +63,7 @@ class Options:
 
     def start_method(self) -> methods.State:
         """Return the method's state at the start of a run with these options."""
-        settings = self.settings.for_budget(self.budget)
-        return self.method.start(self.variables.box, self.points_allowed, settings)
+        return self.method.start(self.variables.box, self.points_allowed, self.settings)
 
     def check_output(
         self, objectives: int | None, constrained: bool, names: Sequence[str] = ()

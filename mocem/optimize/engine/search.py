@@ -1,5 +1,6 @@
 """A run from batch to batch: the warm start, the method's samples, a noisy model's final check."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from copy import copy
 from dataclasses import is_dataclass, replace
@@ -143,13 +144,39 @@ class Search:
         points_allowed = options.points_allowed
         if options.is_noisy:
             points_allowed = min(points_allowed, self._noisy_points_affordable(options))
-        settings = options.settings.for_budget(options.budget)
-        options.method.extend(self.method_state, points_allowed, settings)
+        options.method.extend(self.method_state, points_allowed)
         self.options = options
         self.progress.is_extended, self.progress.stop_reason = True, ""
         if self.done:
             self.progress.stage = SEARCH
             self._advance()
+
+    @property
+    def evaluations_left_in_stage(self) -> int:
+        """Return how many evaluations the search, or else the final check, can still make."""
+        state, replications = self.method_state, self.options.replications
+        if self.progress.stage == SEARCH:
+            return (state.budget - state.evaluations) * replications
+        return self.options.budget - self.progress.evaluations
+
+    def replace_batch(self, x: Matrix, seeds: Integers) -> None:
+        """Ask for these evaluations instead of the batch, of which nothing may be told yet.
+
+        x has a row for each evaluation, and a seed is -1 where any will do. A point with too few
+        replications is given more. The final check keeps as many of its own points as it can.
+        """
+        batch, rows_of_point = self.batch, defaultdict[tuple, list[int]](list)
+        for row, point in enumerate(x):
+            rows_of_point[tuple(point)].append(row)
+        if self.progress.stage == CONFIRM:
+            left = self.evaluations_left_in_stage
+            affordable_each = min(batch.replications, left // len(rows_of_point))
+            batch.replications = max(affordable_each, *map(len, rows_of_point.values()))
+            for point in batch.points.x[batch.is_pending]:
+                if len(rows_of_point) < left // batch.replications:
+                    rows_of_point.setdefault(tuple(point), [])
+        self.progress.remember(x)  # the method does not know that it has drawn them before
+        batch.reopen({point: seeds[rows] for point, rows in rows_of_point.items()}, self.form)
 
     def front(self) -> Points:
         """Return the method's feasible, non-dominated points, with the objectives minimised."""

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from mocem.optimize.engine.search import Search, affordable, checksum
 from mocem.optimize.storage import checkpoint_file
 from mocem.optimize.storage.checkpoint_file import Arrays, Header, from_arrays, to_arrays
@@ -24,9 +22,6 @@ def save(search: Search, log_position: LogPosition, path: Path, stamp: str) -> N
     arrays = to_arrays(log_position, "log_position")
     for part in PARTS_OF_A_SEARCH:
         arrays |= to_arrays(getattr(search, part), part)
-    # The format has these two keys as well, though they repeat others and are never read.
-    arrays["books.searched"] = np.asarray(search.method_state.evaluations)
-    arrays["books.best"] = search.progress.best
     checkpoint_file.write(path, header, arrays)
 
 

@@ -18,7 +18,7 @@ from mocem.optimize.storage.atomic import atomic_write
 from mocem.points import Points
 
 FORMAT = "mocem-checkpoint"
-VERSION = 3
+VERSION = 4
 Header = dict[str, Any]
 Arrays = dict[str, NDArray]
 Part = TypeVar("Part")
@@ -88,6 +88,7 @@ KEYS: dict[str, dict[str, str | None]] = {
         "component_counts": "method.counts",
         "parents": "method.parents",
         "steps": "method.steps",
+        "known": "method.known",
     },
     # A field that is a dataclass itself is a part too, under its own key.
     "method.histogram": {
@@ -169,9 +170,11 @@ def read(path: Path) -> tuple[Header, Arrays]:
                 _migrate_from_version_1(header, arrays)
             if version in (1, 2):
                 _migrate_from_version_2(header, arrays)
+            if version in (1, 2, 3):
+                _migrate_from_version_3(header, arrays)
         except Exception as error:  # a broken archive can fail in a dozen ways
             raise unreadable(path, error) from None
-    if version not in (1, 2, VERSION):
+    if version not in (1, 2, 3, VERSION):
         raise ValueError(
             f"{path} is a checkpoint of format version {version}, and this mocem reads up to "
             f"{VERSION}; upgrade mocem to open it"
@@ -217,3 +220,10 @@ def _migrate_from_version_2(header: Header, arrays: Arrays) -> None:
     if header["options"]["method"] == "mixture":
         header["options"]["screening"] = False
         arrays |= to_arrays(Points(), "method.memory") | {"method.tolerance": np.empty(0)}
+
+
+def _migrate_from_version_3(header: Header, arrays: Arrays) -> None:
+    """Add what version 4 also stores, in place, and drop two keys that only repeated others."""
+    del arrays["books.searched"], arrays["books.best"]
+    if header["options"]["method"] == "mixture":
+        arrays["method.known"] = np.asarray(0)  # they were not counted

@@ -2,7 +2,6 @@
 
 import math
 import zlib
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -84,8 +83,8 @@ class Log:
             self._count(cells)
         self.file.warn_of_waiting_rows()
 
-    def beyond_the_checkpoint(self) -> Iterator[LoggedEvaluation]:
-        """Yield the rows after `position`. The caller must tell each to the search before the next.
+    def beyond_the_checkpoint(self) -> list[LoggedEvaluation]:
+        """Return the rows after `position`, which moves on past them. The search must be told them.
 
         A file that is not this run's log raises a ValueError.
         """
@@ -98,12 +97,13 @@ class Log:
             checksum = self._checksum(next(rows, []), checksum)
         if checksum != self.position.checksum:
             raise ValueError("its rows differ")
-        for cells in rows:
-            next_number = str(self.search.progress.evaluations + 1)
-            if len(cells) != len(self.header) or cells[0] != next_number:
+        logged = []
+        for number, cells in enumerate(rows, self.search.progress.evaluations + 1):
+            if len(cells) != len(self.header) or cells[0] != str(number):
                 raise ValueError(f"its row {self.position.rows + 1} is out of place")
-            yield self._parse(cells)
+            logged.append(self._parse(cells))
             self._count(cells)
+        return logged
 
     def _parse(self, cells: list[str]) -> LoggedEvaluation:
         form, options = self.search.form, self.search.options

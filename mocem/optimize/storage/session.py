@@ -6,10 +6,8 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
 from mocem.optimize.engine.search import Search
-from mocem.optimize.storage import checkpoint, checkpoint_file
+from mocem.optimize.storage import catch_up, checkpoint, checkpoint_file
 from mocem.optimize.storage.checkpoint_file import Arrays, Header
 from mocem.optimize.storage.log import Log, LogPosition
 from mocem.optimize.storage.timing import uninterrupted
@@ -59,16 +57,16 @@ class Session:
             raise ValueError(f"the log and the checkpoint must be two files, not both {path}")
         for each in filter(None, [path, self.log_path]):
             self._locks.append(self._claim(each))
-        has_resumed = False
+        version = None  # of the checkpoint, if there is one to resume
         if path is not None and _has_content(path):
             header, arrays = checkpoint_file.read(path)
             self.log_position = checkpoint.resume(self.search, header, arrays, path)
             self._last_seen[path] = LastSeen(header.get("stamp", ""), None)
-            has_resumed = True
+            version = header["version"]
         if self.log_path is not None:
             log = Log(self.log_path, self.search, self.log_position)
             if not log.file.is_empty():
-                self._catch_up(log, has_resumed)
+                self._catch_up(log, version)
             self.log = log  # only now, so that `close` cannot touch a file that is not ours
             log.open()
             self.search.watchers.append(log.append)
@@ -118,19 +116,13 @@ class Session:
             while self._locks:
                 self._locks.pop().release()
 
-    def _catch_up(self, log: Log, has_resumed: bool) -> None:
+    def _catch_up(self, log: Log, checkpoint_version: int | None) -> None:
         """Tell the search of the evaluations that reached the log but not the checkpoint."""
         try:
-            if not has_resumed:
+            if checkpoint_version is None:
                 raise ValueError("there is no checkpoint to resume")
-            for x, seed, output in log.beyond_the_checkpoint():
-                pending = self.search.ask()
-                fits = (pending.x == x).all(axis=1)
-                if seed is not None:
-                    fits &= pending.seeds == seed
-                if not fits.any():
-                    raise ValueError(f"the run never asked for {x}")
-                self.search.tell(output, rows=pending.rows[np.flatnonzero(fits)[:1]])
+            is_older = checkpoint_version < checkpoint_file.VERSION
+            catch_up.replay(self.search, log.beyond_the_checkpoint(), is_older)
         except (ValueError, csv.Error) as error:
             raise ValueError(
                 f"{log.path} exists and is not this run's log ({error}); it was left as it is. "

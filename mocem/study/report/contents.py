@@ -35,8 +35,8 @@ CONTENTS = {
     ),
     "07_open_questions": Contents(
         [(plans.LIVE_COMPARISON, 2)],
-        "variables objectives sorting peers_summary peers speed",
-        "variables objectives sorting budgets peers convergence",
+        "variables objectives sorting peers_summary peers coco speed",
+        "variables objectives sorting budgets peers convergence coco",
     ),
     "08_your_problem": Contents(figures="welded_beam buffers"),
     "09_audit": Contents(

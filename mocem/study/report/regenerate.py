@@ -20,7 +20,7 @@ from mocem.optimize.storage.atomic import atomic_write, write_text
 from mocem.study.evidence import reading_study
 from mocem.study.evidence.reading_study import Opener
 from mocem.study.report import contents, run_notebooks, study_charts
-from mocem.study.rivals import comparison, hard_cases, speed
+from mocem.study.rivals import coco, comparison, hard_cases, speed
 from mocem.study.runs import peers, plans, pooled
 from mocem.study.runs.runner import Study
 
@@ -36,6 +36,7 @@ FEWER_DIGITS = {
     "typical": 3,
     "unlucky": 3,
 }
+DIGITS = {"best_known": 12, "comparison": 4, "short_budget": 4, "coco": 4}  # by file; others have 7
 
 
 def _paper(open_study: Opener) -> Tables:
@@ -93,6 +94,11 @@ def _gaussian(open_study: Opener) -> Tables:
     return {"gaussian": runs[["problem", "method", "run", "gap", "seconds"]]}
 
 
+def _coco(open_study: Opener) -> Tables:
+    study = open_study(1)
+    return {"coco": coco.measure(study.seed, study.workers)}
+
+
 def _scaling(open_study: Opener) -> Tables:
     study = open_study(plans.SCALING_RUNS)
     variables = comparison.gaps(study, plans.VARIABLES, study.runs)
@@ -103,7 +109,10 @@ def _scaling(open_study: Opener) -> Tables:
 
 
 def _speed(open_study: Opener) -> Tables:
-    return {"speed": speed.measure(), "sorting": speed.sorting([100, 400, 1_600], [2, 3, 5, 8])}
+    return {
+        "speed": speed.measure(repeats=3),
+        "sorting": speed.sorting([100, 400, 1_600], [2, 3, 5, 8]),
+    }
 
 
 # In this order: the three after "peers" score their runs against the fronts that it stores.
@@ -115,10 +124,11 @@ _STUDIES = {
     "gaussian": _gaussian,
     "limits": _limits,
     "scaling": _scaling,
+    "coco": _coco,
     "speed": _speed,
 }
 NAMES = ("fronts", *_STUDIES, "notebooks")
-NEED_PEERS = ("peers", "gaussian", "limits", "scaling", "speed")
+NEED_PEERS = ("peers", "gaussian", "limits", "scaling", "coco", "speed")
 ON_REQUEST = ("gaussian",)  # it needs torch, which no extra installs
 
 
@@ -140,7 +150,7 @@ def regenerate(name: str, data: Path, out: Path, workers: int, scheduler: str) -
     for file, table in tables.items():
         if name == "paper":
             table = _with_fewer_digits(table)
-        digits = "%.12g" if file == "best_known" else "%.7g"
+        digits = f"%.{DIGITS.get(file, 7)}g"
         text = table.to_csv(index=False, float_format=digits, lineterminator="\n")
         write_text(folder / f"{file}.csv", text)
     if name == "paper":  # the README's figure
@@ -162,6 +172,7 @@ def _provenance(name: str, files: list[str]) -> dict[str, Any]:
     packages = ["mocem", "numpy", "scipy", "moocore"]
     others = {"peers": ["optuna"], "gaussian": ["optuna", "torch"]}.get(name, [])
     packages += filter(peers.installed, ["pymoo", "pygmo", *others] if name in NEED_PEERS else [])
+    packages += ["coco-experiment", "cocopp"] if name == "coco" else []
     return {
         "command": f"mocem regenerate {name}",
         "files": [f"{file}.csv" for file in files],

@@ -12,7 +12,7 @@ from mocem.paper import enhanced_moo_cem
 from mocem.points import Matrix
 from mocem.study.evidence import tables
 from mocem.study.report.style import BLUE, GREEN, GREY, ORANGE, SKY, legend_below, look, panels
-from mocem.study.rivals import comparison
+from mocem.study.rivals import coco, comparison
 from mocem.study.runs import peers
 from mocem.study.runs.measures import MILESTONES
 
@@ -82,8 +82,31 @@ def gap_by_budget(runs: pd.DataFrame) -> None:
         for method in [*comparison.OURS, *peers.PEERS, "TPE"]:
             ax.loglog(middle[method].dropna(), **look(method))
         ax.set(title=f"{len(problems)} held-out {title}", xlabel="budget", ylabel="gap")
-        ax.set_xticks(ticks := [100, 300, 1_000, 2_000, 5_000, 15_000], map("{:,}".format, ticks))
+        ax.set_xticks(ticks := [50, 200, 1_000, 5_000, 15_000], map("{:,}".format, ticks))
         ax.set_xticks([], minor=True)
+    legend_below(axes)
+
+
+def against_the_record(results: pd.DataFrame) -> None:
+    """The gap along one run on COCO's functions, at their median, and its ratio to the record's."""
+    left, right = axes = panels(2, size=(5, 4))
+    in_10 = results.query("variables == 10").set_index(["method", "budget"]).sort_index()
+    longest = max(coco.STOPS)
+    shown = {"mixture": 15_000, **dict.fromkeys(peers.PEERS, 15_000), "record": longest}
+    for method, budget in shown.items():
+        gaps = in_10.loc[method, budget].filter(like="gap ").median()
+        left.loglog(coco.STOPS, gaps, **look(method))
+    left.set(title="10 variables", xlabel="evaluations", ylabel="gap", xlim=(None, 20_000))
+    ratios = coco.ratios(results).query("method == 'mixture' and budget == 15_000")
+    medians = ratios.groupby("variables").median().dropna(axis=1)
+    for (variables, line), dashes in zip(medians.iterrows(), [":", "-", "--"], strict=True):
+        right.loglog(line, dashes, color=look("mixture")["color"])
+        right.annotate(f" {variables} variables", (line.index[-1], line.iloc[-1]), va="center")
+    right.axhline(1, color=look("record")["color"])
+    right.set(title="the mixture in each size", xlabel="evaluations", xlim=(None, longest))
+    right.set_ylabel("its gap / the record's")
+    right.set_yticks(ticks := [0.3, 0.5, 0.7, 1, 1.5], map(str, ticks))
+    right.set_yticks([], minor=True)
     legend_below(axes)
 
 

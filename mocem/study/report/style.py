@@ -33,6 +33,7 @@ LOOKS = {
     "SMS-EMOA": ("#332288", "3"),
     "GDE3": ("#999933", "4"),
     "TPE": (GREEN, "x"),
+    "record": (BLUE, "*"),
 }
 
 

@@ -3,6 +3,7 @@
 import tempfile
 import time
 import tracemalloc
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
@@ -15,15 +16,17 @@ import pandas as pd
 
 from mocem import benchmarks
 from mocem.benchmarks import suite
+from mocem.benchmarks.fronts import scaled_hypervolume
 from mocem.optimize.inputs.problem import Problem
 from mocem.optimize.methods import METHODS
 from mocem.optimize.minimize import minimize
 from mocem.paper import fast, ranking
 from mocem.points import Matrix, uniform_sample
 from mocem.study.evidence.significance import geometric_mean
-from mocem.study.runs import peers
+from mocem.study.runs import measures, peers
 
 BUDGET = 15_000
+UNSCREENED = "mixture with screening=False"
 Row = dict[str, Any]
 Task = Callable[[int], Any]  # takes a seed
 
@@ -58,12 +61,54 @@ def solvers(repeats: int) -> Iterator[Row]:
         tasks: dict[str, Task] = {
             each: partial(_solve, problem, BUDGET, {"method": each}) for each in own
         }
+        tasks[UNSCREENED] = partial(_solve, problem, BUDGET, {"screening": False})
         tasks["NSGA-II"] = partial(peers.run_pymoo, problem, "NSGA-II", BUDGET)
         if peers.installed("pygmo") and not problem.constrained:
             tasks["pygmo NSGA-II"] = partial(peers.run_pygmo, problem, BUDGET)
         tasks["evaluations alone"] = partial(_evaluations_alone, problem)
         for solver, seconds in race(tasks, repeats).items():
             yield {"benchmark": "solvers", "case": name, "solver": solver, "seconds": seconds}
+
+
+def time_to_match(repeats: int) -> Iterator[Row]:
+    """NSGA-II's whole run, against the mixture's time to reach the same hypervolume, if it does."""
+    for name in benchmarks.NAMES:
+        problem, seconds = benchmarks.get(name), []
+        for seed in range(repeats):
+            times, volume_after = _timed(problem, partial(_nsga2, seed=seed))
+            theirs, target = times[-1], volume_after(len(times) - 1)
+            seconds.append([theirs])
+            for setting in None, False:
+                solve = partial(minimize, seed=seed, screening=setting)
+                times, volume_after = _timed(problem, solve)
+                batch = bisect_left(range(len(times)), target, key=volume_after)
+                seconds[-1].append(times[batch] if batch < len(times) else np.inf)
+        medians = np.median(seconds, axis=0)
+        for solver, median in zip(["NSGA-II", "mixture", UNSCREENED], medians, strict=True):
+            yield {"benchmark": "matching", "case": name, "solver": solver, "seconds": median}
+
+
+def _nsga2(problem: Problem, seed: int) -> None:
+    peers.run_pymoo(problem, "NSGA-II", BUDGET, seed)
+
+
+def _timed(
+    problem: benchmarks.Benchmark, solve: Callable[[Problem], Any]
+) -> tuple[list[float], Callable[[int], float]]:
+    """Return when each batch of a run ended, and a function for the hypervolume after a batch."""
+    times, batches, started = [], [], time.perf_counter()
+
+    def note(f: Matrix) -> None:
+        times.append(time.perf_counter() - started)
+        batches.append(f)
+
+    def volume_after(batch: int) -> float:
+        f = np.vstack(batches[: batch + 1])
+        return scaled_hypervolume(f[np.isfinite(f).all(axis=1)], *ends)
+
+    solve(measures.watched(problem, note))
+    ends = problem.true_front().min(axis=0), problem.true_front().max(axis=0)
+    return times, volume_after
 
 
 def elite_like(points: int, objectives: int, rng: np.random.Generator) -> Matrix:
@@ -148,11 +193,11 @@ def overheads(repeats: int) -> Iterator[Row]:
 
 def screening(repeats: int) -> Iterator[Row]:
     """The seconds per evaluation of cheap models, with screening and without."""
-    cases = [("ZDT1", 200), ("ZDT1", 2_000), ("ZDT1", 20_000), ("ZDT1 D=200", 200)]
+    cases = [*(("ZDT1", budget) for budget in (50, 200, 2_000, BUDGET)), ("ZDT1 D=200", 200)]
     for name, budget in [*cases, ("carside", 200), ("DTLZ2 K=10", 200), ("DTLZ2 K=10", 2_000)]:
         tasks: dict[str, Task] = {
-            label: partial(_solve, suite.build(name), budget, {"screening": label == "with"})
-            for label in ("with", "without")
+            label: partial(_solve, suite.build(name), budget, {"screening": setting})
+            for label, setting in {"with": None, "without": False}.items()
         }
         for solver, seconds in race(tasks, repeats).items():
             case = f"{name} at {budget:,}"
@@ -174,8 +219,9 @@ def measure(repeats: int = 5) -> pd.DataFrame:
     for method in METHODS:  # so that no import is timed
         _solve(benchmarks.get("MOP1"), 1_000, {"method": method}, 0)
     few = min(repeats, 3)  # for the slow ones
-    parts = solvers(repeats), fast_ranking(few), scaling(few), workers(few), overheads(repeats)
-    return pd.DataFrame(row for part in (*parts, screening(few)) for row in part)
+    parts = [solvers(repeats), time_to_match(few), fast_ranking(few), scaling(few), workers(few)]
+    parts += [overheads(repeats), screening(few)]
+    return pd.DataFrame(row for part in parts for row in part)
 
 
 def ratios(table: pd.DataFrame) -> pd.Series:
@@ -194,14 +240,22 @@ def ratios(table: pd.DataFrame) -> pd.Series:
     found["any method of the paper: the smallest such ratio on one problem"] = of_the_paper.min(
         axis=None
     )
-    for count in 5, 8:
-        label = f"mixture: times faster than NSGA-II with {count} objectives"
-        found[label] = faster.loc[f"DTLZ2 K={count}", "mixture"]
+    found["mixture: the smallest such ratio on one problem"] = on_14["mixture"].min()
+    matching = seconds["matching"].unstack()
+    for solver in "mixture", UNSCREENED:
+        for count in 5, 8:
+            label = f"{solver}: times faster than NSGA-II with {count} objectives"
+            found[label] = faster.loc[f"DTLZ2 K={count}", solver]
+        sooner = matching["NSGA-II"] / matching[solver]
+        found[f"{solver}: times sooner at NSGA-II's final hypervolume, median"] = sooner.median()
+        found[f"{solver}: problems on which it never gets there"] = (sooner == 0).sum()
     sorts, pools = seconds["ranking", "5,000 x 3"], seconds["workers", "10 ms model"]
     found["fast ranking: times faster than ENS as printed"] = sorts["as printed"] / sorts["fast"]
     found["2 workers: times faster than 1"] = pools["1 worker"] / pools["2 workers"]
-    grown = seconds["scaling"].xs("enhanced", level="solver")
-    found["enhanced: times as long at ten times the budget"] = grown["10 x budget"] / grown["ZDT1"]
+    for solver in "mixture", "enhanced":
+        grown = seconds["scaling"].xs(solver, level="solver")
+        label = f"{solver}: times as long at ten times the budget"
+        found[label] = grown["10 x budget"] / grown["ZDT1"]
     extras = seconds["overheads"].unstack()
     for extra in "callback", "checkpoint":
         found[f"with a {extra}: times as long, at worst"] = (extras[extra] / extras["alone"]).max()

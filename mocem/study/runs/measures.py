@@ -1,6 +1,7 @@
 """One run of one solver, and the indicators that measure it."""
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 import moocore
@@ -13,7 +14,7 @@ from mocem.points import Matrix
 from mocem.study.runs import controls, indicators, peers
 from mocem.study.runs.store import Record
 
-MILESTONES = (100, 200, 300, 500, 1_000, 2_000, 3_000, 5_000, 7_000, 10_000, 15_000)
+MILESTONES = (50, 100, 200, 300, 500, 1_000, 2_000, 3_000, 5_000, 7_000, 10_000, 15_000)
 
 
 def measured_run(
@@ -57,6 +58,24 @@ def measured_run(
     return Record(seed, measures, front[np.unique(covered.closest)])
 
 
+def watched(problem: Problem, note: Callable[[Matrix], None]) -> Problem:
+    """Return a problem that passes each batch's objectives to `note`, with NaN where infeasible."""
+
+    def model(x: Matrix) -> Any:
+        returned = problem.fun(x)
+        f, g = returned if problem.constrained else (returned, x[:, :0])
+        note(np.where((g <= 0).all(axis=1, keepdims=True), f, np.nan))
+        return returned
+
+    return Problem(
+        model,
+        problem.bounds,
+        vectorized=True,
+        returns_constraints=problem.constrained,
+        objective_names=problem.objective_names,
+    )
+
+
 def traced_run(
     problem: Problem, method: str, evaluations: int, settings: dict[str, Any], seed: int
 ) -> Record:
@@ -64,29 +83,16 @@ def traced_run(
 
     Only points that were non-dominated at some milestone are kept.
     """
-    log: list[Any] = []
-
-    def logged(x: Matrix) -> Any:
-        returned = problem.fun(x)
-        f, g = returned if problem.constrained else (returned, x[:, :0])
-        log.append(np.where((g <= 0).all(axis=1, keepdims=True), f, np.nan))
-        return returned
-
-    watched = Problem(
-        logged,
-        problem.bounds,
-        vectorized=True,
-        returns_constraints=problem.constrained,
-        objective_names=problem.objective_names,
-    )
+    log: list[Matrix] = []
+    logged = watched(problem, log.append)
     started = time.perf_counter()
     if method in peers.SAMPLERS:
-        peers.run_optuna(watched, method, evaluations, seed)
+        peers.run_optuna(logged, method, evaluations, seed)
     elif method in peers.ALL_PEERS:
-        peers.run_pymoo(watched, method, evaluations, seed, **settings)
+        peers.run_pymoo(logged, method, evaluations, seed, **settings)
         del log[0]  # the adapter's own look at the problem
     else:
-        minimize(watched, method=method, max_evaluations=evaluations, seed=seed, **settings)
+        minimize(logged, method=method, max_evaluations=evaluations, seed=seed, **settings)
     seconds, f = time.perf_counter() - started, np.vstack(log)[:evaluations]
     trace = np.column_stack([np.arange(1, len(f) + 1), f])[np.isfinite(f).all(axis=1)]
     keep = np.zeros(len(trace), dtype=bool)

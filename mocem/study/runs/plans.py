@@ -6,7 +6,6 @@ from typing import Any
 from mocem import benchmarks
 from mocem.benchmarks import suite
 from mocem.mixture.components import COMPONENTS
-from mocem.mixture.state import SCREENED_BUDGET
 from mocem.study.runs import peers
 from mocem.study.runs.experiment import Experiment
 
@@ -16,7 +15,7 @@ SIDE_RUNS = 50  # for experiments that the paper mentions and does not tabulate
 READING_RUNS = 30
 COMPARISON_RUNS = 11
 SCALING_RUNS = 7
-TPE_RUNS, GP_RUNS = 7, 1  # these peers take seconds and minutes for a run
+TPE_RUNS, GP_RUNS = 7, 3  # these peers are slow
 
 UNCONSTRAINED = ("MOP1", "MOP2", "MOP3", "MOP4", "MOP6", "ZDT1", "ZDT2", "ZDT3")
 CONSTRAINED = ("MOP-C1", "MOP-C2", "MOP-C4")
@@ -92,7 +91,7 @@ _ON_LAYOUTS: list[tuple[str, dict[str, Any], str]] = [
     ("beta", {}, ""),
     ("beta", {"shuffle": True}, "beta, shuffled"),
     ("enhanced", {}, ""),
-    ("mixture", {}, ""),
+    ("mixture", {"screening": False}, ""),  # the question is about its sampler alone
 ]
 LAYOUTS = [
     Experiment(f"ZDT1 {layout}".removesuffix(" plain"), method, settings=settings, label=label)
@@ -107,14 +106,14 @@ def traced(problems: Any, methods: Any, evaluations: int = 15_000) -> list[Exper
 
 
 def ablation(problems: Any) -> list[Experiment]:
-    """The mixture, and the mixture without each of its components."""
+    """The mixture, and the mixture without each of its components. None is screened."""
     without: dict[str, dict[str, Any]] = {"mixture": {}}
     without |= {
         f"without {left_out}": {"components": [name for name in COMPONENTS if name != left_out]}
         for left_out in COMPONENTS
     }
     return [
-        Experiment(problem, "mixture", settings=settings, traced=True, label=label)
+        Experiment(problem, "mixture", 15_000, settings | {"screening": False}, True, label)
         for problem in problems
         for label, settings in without.items()
     ]
@@ -122,20 +121,19 @@ def ablation(problems: Any) -> list[Experiment]:
 
 _ALL = suite.SUITE + suite.HELD_OUT
 COMPARISON = traced(_ALL, ["mixture", "enhanced", *peers.PEERS])
-BUDGETS = (100, 200, 300, 500, 1_000, 2_000, 5_000)  # below the comparison's
+BUDGETS = (50, 100, 200, 300, 500, 1_000, 2_000, 5_000)  # below the comparison's
+
+
+def _unscreened(experiment: Experiment) -> Experiment:
+    return replace(experiment, settings={"screening": False}, label="no screening")
 
 
 def _short(problems: Any, budgets: Any) -> list[Experiment]:
-    """Our methods pace themselves, so each budget gets its run. A peer's one run serves all."""
+    """Our methods use their budget, so each budget gets its run. A peer's one run serves all."""
     ours = [
         each for budget in budgets for each in traced(problems, ["mixture", "enhanced"], budget)
     ]
-    screened = [
-        each for each in ours if each.method == "mixture" and each.evaluations <= SCREENED_BUDGET
-    ]
-    plain = [
-        replace(each, settings={"screening": False}, label="no screening") for each in screened
-    ]
+    plain = [_unscreened(each) for each in ours if each.method == "mixture"]
     small = [
         replace(each, settings={"population": 20}, label=f"{each.method} 20")
         for each in traced(problems, peers.PEERS, min(max(budgets), 2_000))
@@ -144,9 +142,11 @@ def _short(problems: Any, budgets: Any) -> list[Experiment]:
 
 
 SHORT_BUDGET = _short(suite.HELD_OUT, BUDGETS) + _short(suite.SUITE, [300])
+SHORT_BUDGET += map(_unscreened, traced(suite.HELD_OUT, ["mixture"]))
 TPE = traced(suite.HELD_OUT, ["TPE"], 300)
-_FEW = ["cantilever", "dispatch", "rocket_injector", "ZCAT16", "CTP1"]  # held out
-GAUSSIAN = traced(_FEW, ["mixture", "TPE", "GP"], 200)
+# The held-out engineering models, and three held-out test functions.
+_FEW = [*suite.HELD_OUT[:7], "DTLZ5", "ZCAT16", "CTP1"]
+GAUSSIAN = traced(_FEW, ["mixture", "TPE", "GP"], 50)
 VARIABLES = traced(
     [
         f"ZDT1 {layout} D={size}"

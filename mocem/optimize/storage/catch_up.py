@@ -1,0 +1,52 @@
+"""Telling a resumed search of the evaluations that reached its log but not its checkpoint."""
+
+from collections import Counter
+
+import numpy as np
+
+from mocem.optimize.engine.search import Request, Search
+from mocem.optimize.storage.log import LoggedEvaluation
+from mocem.points import Integers
+
+
+def replay(search: Search, logged: list[LoggedEvaluation], is_from_older_release: bool) -> None:
+    """Tell the search of each evaluation in turn. Raise a ValueError if it never asked for one.
+
+    A search asks again for the very points that it asked for before. But an older release may have
+    drawn other ones. So once the checkpoint's own batch has shown that the log is this run's, the
+    further points of such a log take the place of those that the search would ask for now.
+    """
+    left_in_batch = len(search.ask().rows)
+    for number, evaluation in enumerate(logged):
+        if left_in_batch == 0:
+            left_in_batch = len((pending := search.ask()).rows)
+            coming = logged[number : number + left_in_batch]
+            if is_from_older_release and not _has_asked_for_all(pending, coming):
+                _take_over(search, logged[number:])
+                left_in_batch = len(search.ask().rows)
+        rows = _rows_for(search.ask(), evaluation)
+        if not len(rows):
+            raise ValueError(f"the run never asked for {evaluation.x}")
+        search.tell(evaluation.output, rows=rows[:1])
+        left_in_batch -= 1
+
+
+def _rows_for(pending: Request, evaluation: LoggedEvaluation) -> Integers:
+    """Return the pending rows that an evaluation could be the result of."""
+    fits = (pending.x == evaluation.x).all(axis=1)
+    if evaluation.seed is not None:
+        fits &= pending.seeds == evaluation.seed
+    return pending.rows[fits]
+
+
+def _has_asked_for_all(pending: Request, logged: list[LoggedEvaluation]) -> bool:
+    """Return True if each evaluation has a pending row of its own."""
+    asked, told = Counter(map(tuple, pending.x)), Counter(tuple(each.x) for each in logged)
+    return told <= asked and all(len(_rows_for(pending, each)) for each in logged)
+
+
+def _take_over(search: Search, logged: list[LoggedEvaluation]) -> None:
+    """Make the logged points the search's batch, as many of them as its present stage allows."""
+    logged = logged[: search.evaluations_left_in_stage]
+    seeds = [-1 if each.seed is None else each.seed for each in logged]
+    search.replace_batch(np.array([each.x for each in logged]), np.array(seeds))
