@@ -31,7 +31,7 @@ import numpy as np
 import pandas as pd
 
 import mocem
-from mocem.mixture import components, draws, elite, screening
+from mocem.mixture import acquisition, components, draws, elite, pacing, screening
 from mocem.mixture import loop as mixture
 from mocem.paper import histogram, sampling
 from mocem.study.evidence import stored, summary, tables
@@ -112,7 +112,7 @@ table(tables.save(study, "bias", shares.round(2)))
 #
 # Two more layouts keep the front as it is. **Shifted** moves the optimum inside the box, and
 # **rotated** also mixes the variables, so that none can be improved alone. These are means of 30
-# stored runs.
+# stored runs. The mixture runs without its screening, which comes later in this notebook.
 
 # %% tags=["hide-input"]
 kept = stored.results("layouts")
@@ -157,7 +157,10 @@ print(tables.compare(live, kept, ["hyperarea"]))
 # Here is what the seven components draw from one state of a run on MOP3.
 
 # %% tags=["hide-input"]
-state = step_pictures.snapshots(mocem.benchmarks.get("MOP3"), "mixture", 3, rng)[-1][1]
+unscreened = {"population": 200, "screening": False}
+state = step_pictures.snapshots(mocem.benchmarks.get("MOP3"), "mixture", 3, rng, **unscreened)[-1][
+    1
+]
 step_pictures.components(state, rng)
 
 # %% [markdown]
@@ -167,10 +170,11 @@ step_pictures.components(state, rng)
 # seven components draws around it. -->
 #
 # Each answers one need. To **advance**, `momentum` steps the way the elite has been moving,
-# `normal` is Algorithm 1 on a neighbourhood, and `difference` follows ridges. To **escape** a local
-# optimum, `jump` moves one variable, and `marginals`, the paper's idea, passes good values from
-# point to point. To **complete** the front, `fill` aims at its largest gaps and `polish` at its
-# corners.
+# `normal` is Algorithm 1 on a neighbourhood, with a covariance that follows a slanting valley, and
+# `difference` follows ridges. To **escape** a local
+# optimum, `jump` moves one variable or lands anywhere, and `marginals`, the paper's idea, passes
+# good values from point to point. To **complete** the front, `fill` aims at its largest gaps and
+# `polish` at its corners.
 
 # %% [markdown]
 # These draws are one station of a loop.
@@ -210,7 +214,7 @@ step_pictures.weights(["ZDT1", "MOP4", "MOP-C2"], rng)
 # We take out one component at a time. The measure is the **gap**, the share of the best known
 # hypervolume that a run misses. The table gives the gap as a multiple of the full mixture's, on the
 # 53 problems of the suite in [notebook 7](07_open_questions.ipynb), with the median of 7 stored
-# runs for each.
+# runs for each. None is screened, so that the components alone are compared.
 
 
 # %% tags=["hide-input"]
@@ -249,7 +253,7 @@ step_pictures.screened_step(mocem.benchmarks.get("MOP6"), np.random.default_rng(
 # *One step on MOP6, after 20 evaluations. On the right, a line joins each guess to its real value,
 # and the true front is grey.*
 #
-# <!-- alt: Three panels: 400 candidates in the plane of the variables with six picked, their
+# <!-- alt: Three panels: 900 candidates in the plane of the variables with six picked, their
 # guessed objectives, and the picks' real values near the true front. -->
 
 # %% [markdown]
@@ -284,17 +288,40 @@ idea_pictures.model_and_lead()
 # $$\text{lead}(\hat f) = \min_p \max_m \, (p_m - \hat f_m)$$
 #
 # Against the front $(0, 1)$, $(1, 0)$, the guess $(0.25, 0.5)$ has a lead of $\min(0.5, 0.75)$, and
-# a dominated one has a negative lead. Among the candidates that are guessed to be feasible, we pick
-# the one with the largest lead. Its guess then joins the front, so that the next pick goes
-# elsewhere.
+# a dominated one has a negative lead. Among the candidates that lead and are guessed to be
+# feasible, we pick the one that adds most hypervolume. Its guess then joins the front, so that the
+# next pick goes elsewhere. If no candidate adds any, the largest lead decides.
 #
 # On MOP6 the model had not seen that the front has four pieces, so some guesses were off. No harm
 # is done: only real values enter the elite, and the next model learns from them. The densities, the
 # elite and the refit are as before, so this is still the cross-entropy method.
 #
-# A model can mislead, and two things guard against that. A third of the picks must lie far from all
-# evaluated points. And some are taken **blind**, more of them as the model's error on the points
-# left out grows towards the error of just guessing the mean.
+# A model can mislead, and two things guard against that. A quarter of the picks must lie far from
+# all evaluated points. And some are taken **blind**, more of them as the model's error on the
+# points left out grows towards the error of just guessing the mean.
+#
+# ### Pacing a run
+#
+# Nobody knows at the start how long a run will last: a deadline may end it, or its budget may be
+# raised. So the mixture paces itself by what it has **spent**. It plans for a **horizon** of three
+# times the evaluations so far, and heeds the budget only once that is nearer. A sample is a
+# fiftieth of the horizon. Every sample gets about the same number of candidates, so the effort for
+# each point falls as the samples grow. Here is a run with a budget of 30,000.
+
+# %% tags=["hide-input"]
+state = mixture.start(np.array([[0.0, 1]]), 30_000, mixture.Settings())
+paces = {}
+for state.evaluations in 50, 200, 1_000, 5_000, 15_000, 25_000:
+    paces[f"{state.evaluations:,}"] = pacing.population(state), pacing.candidates_per_point(state)
+paces = pd.DataFrame(paces, ["points in a sample", "candidates for each point"])
+table(paces.rename_axis(columns="evaluations spent"))
+
+# %% [markdown]
+# Large samples are not picked freely. By then the front is finer than the model's error, and the
+# candidates that seem best would be those on which the model errs most. So each point of the sample
+# holds a **tournament**: a few candidates are drawn by one component from one parent, and the one
+# with the largest lead is evaluated. If the model is wrong, the winner is still an ordinary draw.
+# With one candidate for each point, screening has ended.
 
 # %% [markdown]
 # What does it add? Here is the gap with screening over the gap without, at the median of 26
@@ -321,8 +348,8 @@ table(hard_cases.safety(stored.results("hard_cases")))
 # - The paper's sampler leans along the diagonal of the box, and ZDT's optimum lies on it.
 # - Sampling whole points near the elite removes the bias. The mixture is the default of
 #   `mocem.minimize`.
-# - When evaluations are dear, draw many points and let a cheap model choose. `minimize` does so by
-#   itself for budgets of up to 2,000.
+# - When evaluations are dear, draw many points and let a cheap model choose. `minimize` does so
+#   from the start of every run, and less as the run goes on.
 #
 # To rerun the stored results in full: `mocem regenerate peers limits`, which needs the `peers`
 # extra.
@@ -350,10 +377,11 @@ show(mixture.ask, draws.draw, mixture.tell, mixture.update_mixture, mixture.refi
 show(elite.best_by_fronts, elite.shifted_distances)
 
 # %% [markdown]
-# Screening draws the candidates, and picks among them.
+# Screening draws the candidates, and picks among them: freely for a small sample, and by
+# tournaments for a large one.
 
 # %% tags=["remove-input", "hide-output"]
-show(screening.screen, screening.candidates, screening.pick)
+show(screening.screen, screening.candidates, acquisition.pick, screening.tournaments)
 
 # %% [markdown]
 # Next: [7. The paper's open questions](07_open_questions.ipynb).

@@ -17,7 +17,7 @@
 #
 # **Assumes.** Notebooks [4](04_ens.ipynb) and [6](06_limits.ipynb).
 #
-# The full studies take about an hour, so this notebook shows their stored results and reruns a
+# The full studies take a few hours, so this notebook shows their stored results and reruns a
 # small part.
 
 # %% tags=["parameters", "hide-input"]
@@ -33,7 +33,7 @@ import pandas as pd
 from mocem.benchmarks import suite
 from mocem.study.evidence import stored, tables
 from mocem.study.report import study_charts, style
-from mocem.study.rivals import comparison, speed
+from mocem.study.rivals import coco, comparison, speed
 from mocem.study.runs import peers, plans
 from mocem.study.runs.runner import Study
 from mocem.teaching.display import table
@@ -175,8 +175,7 @@ study_charts.gap_by_budget(comparison.all_budgets(results, short))
 style.save(study, "budgets")
 
 # %% [markdown]
-# *Lower is better. The mixture screens up to 2,000 evaluations, and "no screening" shows it
-# without.*
+# *Lower is better. "No screening" is the mixture with `screening=False`.*
 #
 # <!-- alt: The median gap against the budget, on engineering models and on test functions. The
 # mixture's curve is the lowest, by most at a few hundred evaluations. -->
@@ -222,8 +221,7 @@ table(unsettled[["mixture", "best peer", "ratio", "A", "Holm p", "test"]])
 
 # %% [markdown]
 # The convergence curves show three clear wins, three close races, and three clear losses. Bands are
-# quartiles. The mixture paces itself for its budget, so for 2,000 evaluations it is better to ask
-# for 2,000, as the first table does, than to stop a long run early.
+# quartiles.
 
 # %% tags=["hide-input"]
 shown = [
@@ -245,6 +243,33 @@ style.save(study, "convergence")
 #
 # <!-- alt: Nine panels of falling curves: each solver's gap against its evaluations. The mixture
 # ends lowest in the top row, level in the middle row, and behind a peer in the bottom row. -->
+#
+# ### One run, against the record
+#
+# Our own suite could flatter us, so here is somebody else's. COCO's `bbob-biobj` has 55 pairs of
+# functions, from spheres to ones that are ill-conditioned or rugged. Its **record** is, for each
+# function and each gap, the best of the 15 solvers that were entered in 2016. Each curve follows
+# runs with the default budget, so every point on it is what you would have if you stopped there.
+
+# %% tags=["hide-input"]
+on_coco = stored.results("coco")
+study_charts.against_the_record(on_coco)
+style.save(study, "coco")
+
+# %% [markdown]
+# *Medians over the 55 functions; lower is better. On the right, under 1 is ahead of the record.*
+#
+# <!-- alt: Left: the gap falls with the evaluations. The mixture lies below the record, and the
+# three peers lie above it. Right: the mixture's gap over the record's, in three sizes. -->
+#
+# The table has the median of each solver's gap over the record's, and in brackets on how many of
+# the 55 functions it is ahead.
+
+# %% tags=["hide-input"]
+table(tables.save(study, "coco", coco.summary(on_coco)))
+
+# %% [markdown]
+# COCO_TEXT
 #
 # ### Time
 #
@@ -278,7 +303,7 @@ if not peers.installed():
 # 4. The usual optimisers beat the enhanced method on most problems. The mixture beats them on most,
 #    though not on all, and by most at a few hundred evaluations.
 #
-# To rerun the stored results in full: `mocem regenerate peers scaling speed`, with the `peers`
+# To rerun the stored results in full: `mocem regenerate peers scaling coco speed`, with the `peers`
 # extra.
 #
 # Next: [8. Your own problem](08_your_problem.ipynb).

@@ -112,7 +112,7 @@ table(pd.DataFrame(rows, beams.to_frame().columns).T)
 # The cheap end is a sharp corner where all four constraints meet, and it holds little hypervolume,
 # so a search for the whole front spends little there. If you care about one end, minimise that
 # objective alone, with the front as a warm start. Such a corner is slow to reach, so we give it a
-# large budget.
+# large budget. The model is cheap and the run is long, so we turn screening off.
 
 
 # %% tags=["nbval-ignore-output"]
@@ -122,7 +122,8 @@ def cost_alone(x):
 
 
 start = beams.to_frame().nsmallest(100, "cost")
-cheapest = mocem.minimize(cost_alone, x0=start, max_evaluations=60_000, **beam_options)
+long_run = {"max_evaluations": 60_000, "screening": False}
+cheapest = mocem.minimize(cost_alone, x0=start, **long_run, **beam_options)
 known = [beam([0.244369, 6.21861, 8.29147, 0.244369])[0][0], beam([1, 5, 10, 5])[0][1]]
 ends = {"known": known, "the front": beams.f.min(axis=0), "cost alone": [cheapest.f[0, 0], np.nan]}
 table(pd.DataFrame(ends, ["least cost", "least deflection"]))
@@ -312,7 +313,7 @@ first = mocem.minimize(slow_line, max_evaluations=60, **job)
 first
 
 # %% [markdown]
-# At so small a budget the search screens its candidates (notebook 6), and already has a front. To
+# The search screens its candidates (notebook 6), so it already has a front. To
 # refine it, make the same call with a larger budget, which goes on from there. Here are the fronts
 # before and after.
 
@@ -417,9 +418,9 @@ bar = ax.figure.colorbar(dots, label="week")
 # <!-- alt: 48 reactions by yield and impurity, coloured by week. Early ones are scattered, and the
 # later ones lie on the ringed front along the lower edge. -->
 #
-# Give `max_evaluations` the size of the whole campaign, because the search paces itself by it. Mark
-# a spoiled experiment with `yes` in a column called `failed`. If a row cannot be used, a warning
-# says why.
+# Give `max_evaluations` the size of the whole campaign, because a short one spends fewer points on
+# looking around at first. Mark a spoiled experiment with `yes` in a column called `failed`. If a
+# row cannot be used, a warning says why.
 #
 # ## A cell to copy
 #

@@ -35,6 +35,7 @@
 # - **Front** (1, 4). The objective values of non-dominated points. Front 1 is what is non-dominated
 #   once front 0 is taken away, and so on. The **true front** is the best that the problem allows.
 # - **Gap** (6). The share of the best known hypervolume that a run misses. Smaller is better.
+# - **Horizon** (6). The length of run that the mixture plans for: three times what it has spent.
 # - **Hyperarea**, or **hypervolume** with three objectives (2). The area that a set dominates, up
 #   to a reference point. Larger is better.
 # - **IGD+** (4). The mean distance from a point of the true front to the region that a set
@@ -58,6 +59,7 @@
 #   promising.
 # - **Share** (2). A hyperarea divided by the true front's, so that 1 is perfect.
 # - **Stored study** (2). The runs that ship with mocem, 500 for each of the paper's experiments.
+# - **Tournament** (6). A few candidates from one parent, of which the most promising is evaluated.
 # - **Twin** (1). A fast version of a plain function, which is tested to give the same answers.
 # - **Violation** (3). The amount by which a point breaks a constraint.
 # - **Yardstick** (2). The share from which we call a front good: the lowest that the paper accepts,

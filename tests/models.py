@@ -32,9 +32,9 @@ class Recorded:
     def __init__(self, fun):
         self.fun, self.points = fun, []
 
-    def __call__(self, x, *more):
+    def __call__(self, x):
         self.points.append(x.copy())
-        return self.fun(x, *more)
+        return self.fun(x)
 
 
 class Billed:

@@ -11,7 +11,7 @@ from mocem.benchmarks.data import DATA
 from mocem.paper import fast
 from mocem.paper.settings import VARIANTS
 from mocem.study.evidence import claims, conclusions, control, readings, stored, tables, verdicts
-from mocem.study.rivals import comparison, hard_cases, speed
+from mocem.study.rivals import coco, comparison, hard_cases, speed
 from mocem.study.runs import peers, plans
 from mocem.study.runs.experiment import Experiment
 from mocem.study.runs.runner import Study
@@ -49,7 +49,7 @@ def test_every_short_run_is_stored_once_for_each_budget_that_it_serves():
         (e.problem, e.label or e.method, budget): list(range(runs))
         for experiments, runs in ((plans.SHORT_BUDGET, 11), (plans.TPE, plans.TPE_RUNS))
         for e in experiments
-        for budget in plans.BUDGETS
+        for budget in {*plans.BUDGETS, e.evaluations}
         if budget == e.evaluations or (budget < e.evaluations and e.method in peers.ALL_PEERS)
     }
     found = stored.results("short_budget").groupby(["problem", "method", "budget"])["run"]
@@ -173,12 +173,20 @@ def test_the_docs_quote_the_stored_comparisons():
             comparison.beside_gaussian(stored.results("gaussian")),
             "{} | {:.4f} | {:.4f} | {:.4f} | {:,}",
         ),
+        (
+            comparison.pacing_effect(stored.results("comparison"), stored.results("short_budget")),
+            "{} | {:.2f} | {} | {} | {} | {}",
+        ),
+        (
+            coco.summary(stored.results("coco")).reset_index(),
+            "{1} | {2:,} | {3} | {4} | {5} | {6} | {7} | {8} | {9}",
+        ),
         (hard_cases.safety(hard), "{} | {} | {}"),
         (hard_cases.equalities(hard), "{} | {:.3f} | {:.3f} | {:.3f}"),
         (speed.screening_cost(stored.results("speed")), "{} | {:.2f} | {:.2f}"),
     ]:
         for row in table.itertuples():
-            assert style.format(*row) in results
+            assert " ".join(style.format(*row).split()) in results
     for figure, ratio in speed.ratios(stored.results("speed")).items():
         found = re.search(re.escape(figure) + r" \| ([\d.]+)", results)[1]
         assert float(found) == pytest.approx(ratio, rel=0.02)

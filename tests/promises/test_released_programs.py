@@ -14,7 +14,7 @@ import pytest
 
 from mocem import Optimizer, minimize
 
-from models import SQUARE, Recorded, corner, noisy_corner
+from models import SQUARE, corner, noisy_corner
 
 ROOT = Path(__file__).parents[2]
 # The commit of each release, with its number of notebooks.
@@ -165,11 +165,16 @@ def test_a_log_far_ahead_of_its_checkpoint_loses_and_repeats_nothing(
     before = files["log"].read_bytes()
     assert Optimizer.load(files["checkpoint"]).evaluations == 0
 
-    model = Recorded(noisy_corner if "replications" in options else corner)
+    calls = []
+
+    def model(x, seed=None):
+        calls.append(x)
+        return corner(x) if seed is None else noisy_corner(x, seed)
+
     result = minimize(model, **options, **files)
     log = pd.read_csv(files["log"])
     assert files["log"].read_bytes().startswith(before)
-    assert logged + len(model.points) == result.evaluations == len(log)
+    assert logged + len(calls) == result.evaluations == len(log)
     assert 0.97 * options["max_evaluations"] <= len(log) <= options["max_evaluations"]
     if "replications" in options:
         assert log["seed"].is_unique and len(result.f) > 3

@@ -213,4 +213,6 @@ def _warn_of_rows(left_out: dict[str, Mask]) -> None:
             reasons.append(f"{number} {reason}")
         counted = counted | rows
     if reasons:
-        arguments.warn(f"{np.sum(counted)} rows of known are left out: {'; '.join(reasons)}")
+        total = np.sum(counted)
+        subject = "1 row of known is" if total == 1 else f"{total} rows of known are"
+        arguments.warn(f"{subject} left out: {'; '.join(reasons)}")

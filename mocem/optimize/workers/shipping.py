@@ -20,8 +20,8 @@ from mocem.optimize.workers import module_values
 from mocem.optimize.workers.module_values import GENERATORS, Contents, Place
 
 SAME_NOISE = (
-    "each worker has a copy of the model's random generator, so they repeat any noise that the "
-    "model draws from it. Set replications, and draw from the seed that fun(x, seed) then gets"
+    "each worker has a copy of the model's random generator, so the workers repeat any noise that "
+    "the model draws from it. Draw from the seed instead: with replications, fun(x, seed) gets one"
 )
 
 

@@ -5,6 +5,7 @@ and the reference point at 1.1.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import moocore
@@ -155,6 +156,25 @@ def screening_effect(short: pd.DataFrame) -> pd.DataFrame:
         for budget, group in runs
         if "no screening" in set(group["method"])
     }
+    return pd.DataFrame.from_dict(rows, "index").rename_axis("budget").drop(columns="count")
+
+
+def pacing_effect(comparison: pd.DataFrame, short: pd.DataFrame) -> pd.DataFrame:
+    """The mixture against itself on the held-out problems: with a larger budget, or stopped early.
+
+    A step back is a larger budget that gives a clearly larger gap: a clear loss in the first rows.
+    """
+    ours = f"method == 'mixture' and problem in {suite.HELD_OUT}"
+    planned = all_budgets(comparison, short).query(ours).groupby("budget").get_group
+    steps = sorted([*pairwise([*plans.BUDGETS, 15_000]), *plans.STEPS_UP.items()])
+    pairs = {f"{more:,} against {less:,}": (planned(more), planned(less)) for less, more in steps}
+    for stop in 50, 200, 2_000:
+        stopped = comparison.query(ours).assign(gap=comparison[f"gap {stop}"])
+        pairs[f"15,000 stopped at {stop:,}, against {stop:,}"] = stopped, planned(stop)
+    rows = {}
+    for name, (one, other) in pairs.items():
+        both = pd.concat([one, other.assign(method="other")])
+        rows[name] = _summary(standings(both, suite.HELD_OUT, rivals=["other"]))
     return pd.DataFrame.from_dict(rows, "index").rename_axis("budget").drop(columns="count")
 
 

@@ -143,6 +143,9 @@ def _short(problems: Any, budgets: Any) -> list[Experiment]:
 
 SHORT_BUDGET = _short(suite.HELD_OUT, BUDGETS) + _short(suite.SUITE, [300])
 SHORT_BUDGET += map(_unscreened, traced(suite.HELD_OUT, ["mixture"]))
+# A tenth more than two of the budgets. At 1,050 screening begins to hold tournaments.
+STEPS_UP = {1_000: 1_100, 2_000: 2_200}
+SHORT_BUDGET += [e for n in STEPS_UP.values() for e in traced(suite.HELD_OUT, ["mixture"], n)]
 TPE = traced(suite.HELD_OUT, ["TPE"], 300)
 # The held-out engineering models, and three held-out test functions.
 _FEW = [*suite.HELD_OUT[:7], "DTLZ5", "ZCAT16", "CTP1"]

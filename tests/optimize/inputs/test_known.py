@@ -20,8 +20,9 @@ def test_known_results_join_the_search_and_cost_nothing(method):
     frame = pd.concat([frame.assign(note="by hand"), pd.DataFrame([[np.nan]], columns=["note"])])
     model, options = Recorded(corner), {"method": method, "population": 20, **NAMES, **seeded(100)}
     result = minimize(model, SQUARE, known=frame, **options)
-    # The paper's methods may stop early, since a perfect Elite has settled at once.
-    assert len(model.points) == result.evaluations and result.evaluations in (20, 100)
+    # These two stop early, because a perfect Elite has settled at once.
+    expected = 20 if method in ("beta", "constraint") else 100
+    assert len(model.points) == result.evaluations == expected
     assert {tuple(row) for row in x} <= {tuple(row) for row in result.x}
     if result.evaluations == 100:
         assert np.median(np.array(model.points)[-20:, 1]) < 0.1  # they led the search
@@ -35,7 +36,7 @@ def test_known_points_obey_the_signs_the_bounds_and_the_constraints():
         {"x0": [0.1, 0.9, 7], "x1": [0, 0, 0], "f0": [-9, -8, -7], "f1": [9, 8, 99]}
     )
     options = {"known": frame, "maximize": [False, True], **seeded(100)}
-    with pytest.warns(UserWarning, match="1 rows of known are left out"):
+    with pytest.warns(UserWarning, match="1 row of known is left out"):
         result = minimize(corner, SQUARE, LinearConstraint([1, 0], 0.5, 1), **options)
     assert result.f.tolist() == [[-8, 8]]
     with pytest.raises(ValueError, match="violation 0"):
@@ -183,7 +184,7 @@ def test_a_column_of_numbers_in_a_log_is_never_minimised_in_silence(log):
 def test_a_row_that_is_marked_as_failed_counts_as_failed(mark, log):
     log = log.astype({"failed": object})
     log.loc[3, ["a", "b", "failed"]] = -9, -9, mark
-    with pytest.warns(UserWarning, match="1 rows of known are left out: 1 marked as failed"):
+    with pytest.warns(UserWarning, match="1 row of known is left out: 1 marked as failed"):
         assert Optimizer(SQUARE, known=log).result().f.min() >= 0
     log.loc[3, "failed"] = "perhaps"
     with pytest.raises(ValueError, match="row 3 of known has 'perhaps' for failed"):

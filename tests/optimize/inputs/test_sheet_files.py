@@ -74,7 +74,7 @@ def test_a_title_empty_rows_notes_and_other_letter_case(kind, tmp_path):
 )
 def test_a_row_that_is_no_evaluation_is_left_out_with_a_warning(extra, tmp_path):
     (tmp_path / "runs").write_bytes(text_of([HEADER, *ROWS, extra]).encode())
-    with pytest.warns(UserWarning, match="1 rows of known are left out"):
+    with pytest.warns(UserWarning, match="1 row of known is left out"):
         assert_same(read(tmp_path / "runs"), CLEAN)
 
 
