@@ -296,17 +296,17 @@ idea_pictures.model_and_lead()
 # is done: only real values enter the elite, and the next model learns from them. The densities, the
 # elite and the refit are as before, so this is still the cross-entropy method.
 #
-# A model can mislead, and two things guard against that. A quarter of the picks must lie far from
-# all evaluated points. And some are taken **blind**, more of them as the model's error on the
-# points left out grows towards the error of just guessing the mean.
+# A model can mislead, and two things guard against that. In a small sample, a quarter of the picks
+# must lie far from all evaluated points. And some are taken **blind**, more of them as the model's
+# error on the points left out grows towards the error of just guessing the mean.
 #
 # ### Pacing a run
 #
 # Nobody knows at the start how long a run will last: a deadline may end it, or its budget may be
 # raised. So the mixture paces itself by what it has **spent**. It plans for a **horizon** of three
 # times the evaluations so far, and heeds the budget only once that is nearer. A sample is a
-# fiftieth of the horizon. Every sample gets about the same number of candidates, so the effort for
-# each point falls as the samples grow. Here is a run with a budget of 30,000.
+# fiftieth of the horizon, up to 200 points. It gets 900 candidates at first, and slowly fewer, so
+# the effort for each point falls as the run goes on. Here is a run with a budget of 30,000.
 
 # %% tags=["hide-input"]
 state = mixture.start(np.array([[0.0, 1]]), 30_000, mixture.Settings())
@@ -319,7 +319,7 @@ table(paces.rename_axis(columns="evaluations spent"))
 # %% [markdown]
 # Large samples are not picked freely. By then the front is finer than the model's error, and the
 # candidates that seem best would be those on which the model errs most. So each point of the sample
-# holds a **tournament**: a few candidates are drawn by one component from one parent, and the one
+# holds a **tournament**: a few candidates are drawn by one component, and the one
 # with the largest lead is evaluated. If the model is wrong, the winner is still an ordinary draw.
 # With one candidate for each point, screening has ended.
 

@@ -59,7 +59,7 @@
 #   promising.
 # - **Share** (2). A hyperarea divided by the true front's, so that 1 is perfect.
 # - **Stored study** (2). The runs that ship with mocem, 500 for each of the paper's experiments.
-# - **Tournament** (6). A few candidates from one parent, of which the most promising is evaluated.
+# - **Tournament** (6). A few candidates of one component, of which the most promising is evaluated.
 # - **Twin** (1). A fast version of a plain function, which is tested to give the same answers.
 # - **Violation** (3). The amount by which a point breaks a constraint.
 # - **Yardstick** (2). The share from which we call a front good: the lowest that the paper accepts,

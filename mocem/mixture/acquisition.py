@@ -56,7 +56,7 @@ def pick(
             row = by_volume[turn]
         elif turn < exploiting:
             row = scores.argmax()
-        else:  # a near candidate is picked only if no distant one is feasible
+        else:  # this ranks the near feasible candidates after the distant ones, but before the rest
             row = (scores - 5 * HUGE * is_near).argmax()
         if scores[row] == -np.inf:
             break
@@ -104,6 +104,7 @@ def additive_lead(f: Matrix, front: Matrix) -> Vector:
     """
     if f.shape[1] == 2 and len(front) > 1:
         # A point that slides up the diagonal meets the front between two neighbours.
+        front = moocore.filter_dominated(front)  # tilting makes some points dominate others
         front = front[np.argsort(front[:, 0])]
         place = (front[:, 0] - front[:, 1]).searchsorted(f[:, 0] - f[:, 1])
         neighbours = np.clip([place - 1, place], 0, len(front) - 1)

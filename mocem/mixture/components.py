@@ -41,14 +41,15 @@ def normal(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
         group = sources.elite[sources.neighbours[parents].T]  # (members, size, D)
     else:
         rows = _rows_by_contribution(archive, size, rng)
-        strides = np.tile(10 ** rng.random(size), GROUP - 1)  # so that groups have many widths
-        others = _archive_neighbours(archive, np.tile(rows, GROUP - 1), rng, strides)
-        group = archive.points.x[np.append(rows, others).reshape(GROUP, size)]
+        strides = 10 ** rng.random(size)  # so that groups have many widths
+        others = _archive_neighbours(archive, rows, rng, GROUP - 1, strides)
+        group = archive.points.x[np.vstack([rows, others])]
     mean = group.sum(axis=0) / len(group)
     # A sum of the members' deviations, with normal weights, has the group's covariance.
     weights = rng.standard_normal((len(group), size)) / np.sqrt(len(group))
     step = np.einsum("ms,msd->sd", weights, group - mean)
-    # The mean averages the members' errors out, but only a member can lead beyond the group.
+    # Half the draws centre on the mean, which averages the members' errors out. The others centre
+    # on a member, from where they can reach beyond the group.
     centre = np.where(rng.random((size, 1)) < 0.5, mean, group[0])
     return centre + rng.lognormal(0.3, 0.6, (size, 1)) * step
 
@@ -126,7 +127,7 @@ def fill(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
     if archive.scaled.shape[1] == 2:  # the front is a curve in order, so aim at the gap's middle
         beside, share = np.minimum(rows + 1, len(x) - 1), rng.normal(0.5, 0.05, (size, 1))
     else:
-        beside, share = _archive_neighbours(archive, rows, rng), rng.normal(0.3, 0.5, (size, 1))
+        (beside,), share = _archive_neighbours(archive, rows, rng), rng.normal(0.3, 0.5, (size, 1))
     return x[rows] + share * (x[beside] - x[rows])
 
 
@@ -137,7 +138,8 @@ def polish(sources: Sources, parents: Integers, rng: Generator) -> Matrix:
         x, other = sources.elite[parents], _elite_neighbours(sources, parents, rng)
     else:
         rows = _rows_by_contribution(archive, len(parents), rng)
-        x, other = archive.points.x[rows], archive.points.x[_archive_neighbours(archive, rows, rng)]
+        (beside,) = _archive_neighbours(archive, rows, rng)
+        x, other = archive.points.x[rows], archive.points.x[beside]
     return x + 0.5 * (other - x) * rng.standard_normal(x.shape)
 
 
@@ -177,16 +179,18 @@ def _rows_by_contribution(archive: Archive, count: int, rng: Generator) -> Integ
 
 
 def _archive_neighbours(
-    archive: Archive, rows: Integers, rng: Generator, strides: Vector | float = 1
+    archive: Archive, rows: Integers, rng: Generator, count: int = 1, strides: Vector | float = 1
 ) -> Integers:
-    """Return for each of some rows of the archive the row of another point nearby."""
-    count, objectives = archive.scaled.shape
+    """Return for each of some rows of the archive `count` other rows nearby, as (count, rows)."""
+    length, objectives = archive.scaled.shape
     if objectives == 2:  # go a few strides along the curve, and turn back at its ends
-        away = (_random_rows(_PLACES_AWAY, len(rows), rng) * strides).astype(np.int64)
+        places = _PLACES_AWAY[random_indices(len(_PLACES_AWAY), (count, len(rows)), rng)]
+        away = (places * strides).astype(np.int64)
         there = rows + away
-        return np.where((there < 0) | (there >= count), rows - away, there) % count
-    # Take the nearest of 30 random points. The nearest of all would not reach across a hole.
-    some = random_indices(count, 30, rng)
-    distance = distance_scores(archive.scaled[rows], archive.scaled[some])
-    distance[rows[:, None] == some] = np.inf
-    return some[distance.argmin(axis=1)]
+        return np.where((there < 0) | (there >= length), rows - away, there) % length
+    # Each is the nearest of 30 random points. The nearest of all would not reach across a hole.
+    some = random_indices(length, (count, 30), rng)
+    distance = distance_scores(archive.scaled[rows], archive.scaled[some.ravel()])
+    distance[rows[:, None] == some.ravel()] = np.inf
+    nearest = distance.reshape(len(rows), count, 30).argmin(axis=2)
+    return np.take_along_axis(some, nearest.T, axis=1)

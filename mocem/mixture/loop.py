@@ -113,7 +113,8 @@ def remember_jumps(state: State, sample: Points) -> None:
     if is_better.any():
         lengths = row_sums(np.abs(after.x - before.x)[is_better] / state.ranges)
         # Short jumps nearly always work, and would crowd out the ones that reach another valley.
-        long_ones = lengths[lengths > 0.015]
+        # One that is longer than a whole range has landed anywhere, and cannot be repeated.
+        long_ones = lengths[(lengths > 0.015) & (lengths < 1)]
         state.jump_lengths = np.concatenate([long_ones, state.jump_lengths])[:JUMP_LENGTHS]
 
 

@@ -11,7 +11,7 @@ SAMPLES_PER_HORIZON = 50
 LARGEST_SAMPLE = 200
 FIRST_ELITE = 12  # a small elite advances fast, and a large one covers the front: so it grows
 CANDIDATES = 900  # for each screened sample at the start of a run
-SCREENING_HORIZON = 25_000  # the number of candidates falls evenly, to reach 0 here
+SCREENING_HORIZON = 25_000  # their number falls evenly towards 0 here; 1 a point comes sooner
 
 
 def spent(state: State) -> int:
@@ -38,7 +38,7 @@ def usual_population(state: State) -> int:
     """Return the number of points in a sample, if the user has not chosen it.
 
     Small samples let the surrogate model be refitted often. Without screening there is no model,
-    so the samples are larger, which saves time.
+    so the samples are six times as large, from 20 to 250, which saves time.
     """
     planned, smallest, largest = horizon(state), 2, LARGEST_SAMPLE
     if state.settings.screening is False:

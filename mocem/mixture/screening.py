@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from threadpoolctl import ThreadpoolController
 
 SMALL_SAMPLE = 20  # while the usual sample is no larger, its points are picked one by one
-MOST_BLIND = 0.7  # the share of blind draws if the model predicts no better than the mean
+BLIND_SHARE = 0.7  # the share of blind draws if the model predicts no better than the mean
 MOST_CANDIDATES = 4_000  # this bounds the work if the user has set a large population
 
 # A limit on BLAS is the whole process's, so runs in several threads take turns to set and lift it.
@@ -39,7 +39,8 @@ def screen(state: State, size: int, rng: Generator, rules: Rules) -> Draws:
             return tournaments(state, model, is_blind, rng, rules)
         drawn, predicted, allowed = candidates(state, model, size, rng, rules)
         rows = acquisition.pick(state, model, predicted, allowed, size - is_blind.sum(), rng)
-    # Blind picks are any other candidates, if possible allowed ones of the first round.
+    # The blind picks are random ones of the rest.
+    # Allowed ones are preferred, and among those the ones of the first round.
     preference = 4 * allowed + 2 * (drawn.parents >= 0) + rng.random(len(allowed))
     preference[rows] = -1
     rows = np.append(rows, np.argsort(-preference)[: size - len(rows)])
@@ -53,7 +54,7 @@ def blind_share(state: State, model: Surrogate) -> float:
     then that even a poor model helps.
     """
     spent = pacing.spent(state)
-    return MOST_BLIND * model.relative_loo_error * spent / (spent + pacing.SHORTEST_HORIZON)
+    return BLIND_SHARE * model.relative_loo_error * spent / (spent + pacing.SHORTEST_HORIZON)
 
 
 def candidates(
@@ -81,7 +82,7 @@ def candidates(
 def tournaments(
     state: State, model: Surrogate, is_blind: Mask, rng: Generator, rules: Rules
 ) -> Draws:
-    """Return a large sample. Each of its points is the best of a few from one component and parent.
+    """Return a large sample. Each of its points is the best of a few draws of one component.
 
     The model can then improve on a draw, but it cannot pull the whole sample towards its own
     errors. A point that `is_blind` is simply the first of its few.

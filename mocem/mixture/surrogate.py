@@ -56,7 +56,7 @@ def fit(state: State) -> Surrogate:
         with np.errstate(over="ignore"):
             return np.clip((f - low) / span, -HUGE, HUGE)
 
-    # A logarithm needs a zero: the true one for a positive objective, or else one below its best.
+    # The model may fit log(f - origin). The origin is 0 if f is positive, or else below its best.
     true_zero, below_the_best = scale(np.zeros_like(f[0])), scale(f).min(axis=0) - 0.1
     log_origin = np.where(f.min(axis=0) > 0, true_zero, below_the_best)
     predict_scaled, error = fit_objectives(kernel_matrix[worked][:, worked], scale(f), log_origin)
@@ -85,7 +85,7 @@ def _logarithms(state: State, x: Matrix) -> Matrix:
     is_positive = low > 0
     of_x = np.log(np.maximum(x, low)[:, is_positive])
     of_training = np.log(np.maximum(state.training_set.x, low)[:, is_positive])
-    spread = of_training.std(axis=0) + 1e-9
+    spread = of_training.std(axis=0) + 1e-3  # a variable that has settled must not be magnified
     return (of_x - of_training.mean(axis=0)) / spread * np.sqrt(10 / len(low))
 
 

@@ -1,4 +1,3 @@
-import moocore
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -19,7 +18,7 @@ def test_the_lead_by_hand():
 @pytest.mark.parametrize("objectives", [1, 2, 3, 5])
 def test_the_lead_is_its_definition(objectives):
     f, points = np.random.default_rng(0).normal(size=(2, 200, objectives))
-    front = moocore.filter_dominated(points)
+    front = points[:30]  # some are dominated, as they are in a tilted front
     expected = (front - f[:, None]).max(axis=2).min(axis=1)
     assert_allclose(acquisition.additive_lead(f, front), expected, atol=1e-6)
 

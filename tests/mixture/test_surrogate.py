@@ -1,7 +1,8 @@
 import numpy as np
 from numpy.testing import assert_allclose
 
-from mocem.mixture import surrogate
+from mocem.mixture import loop, surrogate
+from mocem.points import Points
 
 from helpers import taught
 from models import corner
@@ -39,3 +40,15 @@ def test_a_boundary_is_learned_from_violations_that_stop_at_zero():
     state, others = taught(corner, 100, outside)
     agrees = surrogate.fit(state).predict(others).feasible == (outside(others) <= 0)
     assert agrees.mean() > 0.9 > 0.6 > (outside(others) > 0).mean() > 0.4
+
+
+def test_a_product_of_powers_is_predicted_and_a_variable_that_never_varied_does_no_harm():
+    def model(x):
+        return np.column_stack([x[:, 0] ** 3 / x[:, 1] ** 2, x[:, 1] / x[:, 2] ** 1.5])
+
+    x, others = np.random.default_rng(0).uniform(0.1, 3, (2, 25, 4))
+    x[:, 3] = 0.7
+    state = loop.start(np.array([(0.1, 3.0)] * 4), 200, loop.Settings())
+    loop.tell(state, Points(x, model(x), x[:, :0]))
+    errors = np.log(np.abs(surrogate.fit(state).predict(others).f / model(others)))
+    assert np.median(np.abs(errors)) < 0.2

@@ -31,7 +31,7 @@ def test_each_method_meets_the_contract_with_nothing_but_its_five_functions(meth
     loop.tell(state, evaluated(np.array([[0.5, 0.0]])), 1, rules)
     assert state.evaluations == 0 and len(state.elite) == 1
     for budget in 50, 90:
-        loop.extend(state, budget, settings)
+        loop.extend(state, budget)
         while state.evaluations < state.budget and not state.done:
             x = loop.ask(state, state.budget - state.evaluations, rng, rules)
             loop.tell(state, evaluated(x), 0, rules)

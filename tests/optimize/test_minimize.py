@@ -77,4 +77,4 @@ def test_a_callback_stops_the_run_as_scipys_do():
         raise StopIteration
 
     result = minimize(corner, SQUARE, callback=stop, **seeded(60))
-    assert (result.evaluations, result.success, "Stopped" in result.message) == (20, True, True)
+    assert (result.evaluations, result.success, "Stopped" in result.message) == (10, True, True)

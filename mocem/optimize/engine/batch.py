@@ -52,7 +52,7 @@ class Batch:
             wanted += [*seeds, *[-1] * (times * self.replications - len(seeds))]
         self.points = self.previous
         self.open(np.array(points), None, form)
-        # Spare seeds count down, so they have wrapped round if they are far above the others.
+        # New seeds follow the largest in use, apart from spare seeds that have wrapped round zero.
         in_use = [seed for seed in wanted if seed < self.first_seed + SEED_LIMIT // 4]
         self.first_seed = int(max(self.first_seed, *in_use, 0)) + 1
         unused = self.first_seed + np.arange(len(wanted))

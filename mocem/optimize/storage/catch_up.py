@@ -12,9 +12,9 @@ from mocem.points import Integers
 def replay(search: Search, logged: list[LoggedEvaluation], is_from_older_release: bool) -> None:
     """Tell the search of each evaluation in turn. Raise a ValueError if it never asked for one.
 
-    A search asks again for the very points that it asked for before. But an older release may have
-    drawn other ones. So once the checkpoint's own batch has shown that the log is this run's, the
-    further points of such a log take the place of those that the search would ask for now.
+    A resumed search asks for the very points that it asked for before, but an older release may
+    have drawn other ones. The checkpoint's own batch must always match the log. After that batch,
+    an older release's points take the place of the search's wherever the two differ.
     """
     left_in_batch = len(search.ask().rows)
     for number, evaluation in enumerate(logged):

@@ -24,7 +24,7 @@ def test_a_second_optimiser_on_one_checkpoint_is_refused(tmp_path):
     anew = Optimizer(SQUARE, **options)  # a program that resumes by making its optimiser again
     with pytest.raises(ValueError, match="taken over"):
         first.tell(x := anew.ask(), corner(x))
-    assert anew.evaluations == 20
+    assert anew.evaluations == first.evaluations > 0
 
 
 @pytest.mark.parametrize("kind", ["log", "checkpoint"])

@@ -27,4 +27,4 @@ def test_two_that_were_loaded_cannot_save_over_each_other(tmp_path):
     first.save(tmp_path / "run")
     with pytest.raises(ValueError, match="would be lost"):
         second.save(tmp_path / "run")
-    assert Optimizer.load(tmp_path / "run").evaluations == 20
+    assert Optimizer.load(tmp_path / "run").evaluations == len(x)
