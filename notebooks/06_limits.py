@@ -328,7 +328,8 @@ table(paces.rename_axis(columns="evaluations spent"))
 # problems that played no part in its design. "Ahead" counts the problems on which screening helped.
 
 # %% tags=["hide-input"]
-table(tables.save(study, "screening", comparison.screening_effect(stored.results("short_budget"))))
+by_budget = comparison.all_budgets(stored.results("comparison"), stored.results("short_budget"))
+table(tables.save(study, "screening", comparison.screening_effect(by_budget)))
 
 # %% [markdown]
 # Next are problems that we made to mislead it, by budget. The measure is IGD+ (notebook 4) with

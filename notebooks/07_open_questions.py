@@ -181,10 +181,20 @@ style.save(study, "budgets")
 # mixture's curve is the lowest, by most at a few hundred evaluations. -->
 #
 # On the engineering models, which have 2 to 7 variables, 200 evaluations bring the mixture within
-# 1% of the best known front at the median. The peers need about ten times as many. Without
-# screening it is no better than they are at a few hundred. The mixture's curve rises at 5,000
-# because screening is off by default there: if your model is slow, set `screening=True`. The test
-# functions have up to 30 variables, and need thousands of evaluations.
+# 1% of the best known front at the median. The peers need five to ten times as many. Without
+# screening it is no better than they are at a few hundred. The test functions have up to 30
+# variables, and need thousands of evaluations.
+#
+# Does a larger budget ever do harm, and what is lost by stopping a long run early? Each row is the
+# mixture's gap in one case over its gap in another, at the median of the held-out problems.
+
+# %% tags=["hide-input"]
+table(comparison.pacing_effect(results, short))
+
+# %% [markdown]
+# A run that is stopped early is within a few percent of one that was planned for that length. A
+# larger budget is clearly worse in one case, on one problem: between 1,000 and 1,100, where
+# screening changes from free picks to tournaments.
 #
 # An expert with 200 evaluations would pick a Gaussian process. Here is one run of Optuna's on each
 # of five held-out problems. It beats the mixture on two and loses on three, and takes hundreds or
@@ -228,12 +238,12 @@ shown = [
     "MOP4",
     "ZDT1 reflected",
     "ellipsoids",
-    "WFG2",
     "WFG8",
-    "UF1",
     "MW2",
-    "WFG4 K=3",
     "C2DTLZ2",
+    "gear_train",
+    "WFG4 K=3",
+    "ZCAT3 K=3 D=10",
 ]
 study_charts.convergence(results, shown)
 style.save(study, "convergence")
@@ -269,7 +279,15 @@ style.save(study, "coco")
 table(tables.save(study, "coco", coco.summary(on_coco)))
 
 # %% [markdown]
-# COCO_TEXT
+# Up to a few thousand evaluations the mixture is well ahead of the record. At 15,000 it is about
+# level in 10 and 20 variables, and at 100,000 it is behind, most of all on the rugged functions.
+# Without the component `normal`, whose covariance follows a narrow valley, it falls further behind
+# there.
+#
+# Read the comparison with care. The record takes the best entrant anew for each function and gap,
+# which favours the record. But it is a *mean* time over ten instances of a function, which one bad
+# instance drags up, while ours is a median over three, or a single run. And most entrants were
+# built for millions of evaluations. Both of those favour us.
 #
 # ### Time
 #

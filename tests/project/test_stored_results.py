@@ -157,7 +157,8 @@ def test_the_docs_quote_the_stored_verdicts():
 
 def test_the_docs_quote_the_stored_comparisons():
     readme, results = quoted("README.md"), quoted("docs/results.md")
-    headlines = comparison.headlines(stored.results("comparison"), stored.results("short_budget"))
+    long, short = stored.results("comparison"), stored.results("short_budget")
+    headlines = comparison.headlines(long, short)
     for (method, problems, budget), count, ratio, ahead, behind, *_ in headlines.itertuples():
         row = f"{method} | {problems}, {count} | {budget:,} | {ratio:.2f} | {ahead} | {behind}"
         assert row in results
@@ -166,7 +167,7 @@ def test_the_docs_quote_the_stored_comparisons():
     hard = stored.results("hard_cases")
     for table, style in [
         (
-            comparison.screening_effect(stored.results("short_budget")),
+            comparison.screening_effect(comparison.all_budgets(long, short)),
             "{:,} | {:.2f} | {} | {} | {} | {}",
         ),
         (
@@ -174,7 +175,7 @@ def test_the_docs_quote_the_stored_comparisons():
             "{} | {:.4f} | {:.4f} | {:.4f} | {:,}",
         ),
         (
-            comparison.pacing_effect(stored.results("comparison"), stored.results("short_budget")),
+            comparison.pacing_effect(long, short),
             "{} | {:.2f} | {} | {} | {} | {}",
         ),
         (

@@ -148,13 +148,16 @@ def headlines(comparison: pd.DataFrame, short: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def screening_effect(short: pd.DataFrame) -> pd.DataFrame:
-    """The mixture against itself without screening, on the held-out problems, by budget."""
-    runs = short[short["problem"].isin(suite.HELD_OUT)].groupby("budget")
+def screening_effect(runs: pd.DataFrame) -> pd.DataFrame:
+    """The mixture against itself without screening, on the held-out problems, by budget.
+
+    The runs are in the form that `all_budgets` returns.
+    """
+    by_its_budget = runs[runs["problem"].isin(suite.HELD_OUT)].groupby("budget")
     rows = {
         budget: _summary(standings(group, suite.HELD_OUT, rivals=["no screening"]))
-        for budget, group in runs
-        if "no screening" in set(group["method"])
+        for budget, group in by_its_budget
+        if {"mixture", "no screening"} <= set(group["method"])
     }
     return pd.DataFrame.from_dict(rows, "index").rename_axis("budget").drop(columns="count")
 
