@@ -230,9 +230,9 @@ table(tables.save(study, "ablation", pd.DataFrame(effects).rename_axis("mixture"
 
 # %% [markdown]
 # Every component costs something on some problem, since it takes samples from the others, and each
-# is missed on another. `momentum` adds most, and then `jump` and `polish`. On average `normal` and
-# `fill` add nothing. Single ratios are noisy on problems where a run either finds a valley or does
-# not. Here is the same experiment, run now on two of the problems.
+# is missed on another. `momentum` adds most, and then `marginals`. On average `fill` and `polish`
+# add little. Single ratios are noisy on problems where a run either finds a valley or does not.
+# Here is the same experiment, run now on two of the problems.
 
 # %% tags=["nbval-ignore-output", "hide-input"]
 measured = comparison.gaps(study, plans.LIVE_ABLATION, at_most=3)

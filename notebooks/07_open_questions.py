@@ -196,9 +196,9 @@ table(comparison.pacing_effect(results, short))
 # larger budget is clearly worse in one case, on one problem: between 1,000 and 1,100, where
 # screening changes from free picks to tournaments.
 #
-# An expert with 200 evaluations would pick a Gaussian process. Here is one run of Optuna's on each
-# of five held-out problems. It beats the mixture on two and loses on three, and takes hundreds or
-# thousands of times as long.
+# An expert with only 50 evaluations would pick a Gaussian process. Here is Optuna's, at the median
+# of three runs on each of ten held-out problems. It beats the mixture on four and loses on six, and
+# takes about a hundred times as long or more.
 
 # %% tags=["hide-input"]
 table(comparison.beside_gaussian(stored.results("gaussian")))

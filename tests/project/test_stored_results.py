@@ -164,6 +164,10 @@ def test_the_docs_quote_the_stored_comparisons():
         assert row in results
         if (method, problems) == ("mixture", "held out") and budget in (200, 2_000, 15_000):
             assert f"| {budget:,} | {ratio:.2f} | {ahead} | {behind} |" in readme
+    ratios = coco.ratios(stored.results("coco")).query("method == 'mixture' and variables == 10")
+    early, middle, end = ratios.query("budget == 15_000")[[200, 2_000, 15_000]].median()
+    assert f"{early:.2f} of the record's gap after 200 evaluations, {middle:.2f} after" in readme
+    assert f"{end:.2f} at its end" in readme
     hard = stored.results("hard_cases")
     for table, style in [
         (
@@ -191,4 +195,6 @@ def test_the_docs_quote_the_stored_comparisons():
     for figure, ratio in speed.ratios(stored.results("speed")).items():
         found = re.search(re.escape(figure) + r" \| ([\d.]+)", results)[1]
         assert float(found) == pytest.approx(ratio, rel=0.02)
-        assert f"{found} times faster" in readme or not re.match("(enhanced|mixture).*14", figure)
+        assert f"{found} times faster" in readme or not re.match(
+            "(enhanced|mixture with).*14", figure
+        )
