@@ -269,8 +269,8 @@ style.save(study, "coco")
 # %% [markdown]
 # *Medians over the 55 functions; lower is better. On the right, under 1 is ahead of the record.*
 #
-# <!-- alt: Left: the gap falls with the evaluations. The mixture lies below the record, and the
-# three peers lie above it. Right: the mixture's gap over the record's, in three sizes. -->
+# <!-- alt: Left: the gap falls with the evaluations. The mixture lies below the record until they
+# meet at 15,000, and the peers lie above. Right: its gap over the record's, in three sizes. -->
 #
 # The table has the median of each solver's gap over the record's, and in brackets on how many of
 # the 55 functions it is ahead.

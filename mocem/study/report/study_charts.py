@@ -101,9 +101,10 @@ def against_the_record(results: pd.DataFrame) -> None:
     medians = ratios.groupby("variables").median().dropna(axis=1)
     for (variables, line), dashes in zip(medians.iterrows(), [":", "-", "--"], strict=True):
         right.loglog(line, dashes, color=look("mixture")["color"])
-        right.annotate(f" {variables} variables", (line.index[-1], line.iloc[-1]), va="center")
+        below_its_dip = line.idxmin(), 0.97 * line.min()
+        right.annotate(f"{variables} variables", below_its_dip, ha="center", va="top")
     right.axhline(1, color=look("record")["color"])
-    right.set(title="the mixture in each size", xlabel="evaluations", xlim=(None, longest))
+    right.set(title="the mixture in each size", xlabel="evaluations", ylim=(0.22, None))
     right.set_ylabel("its gap / the record's")
     right.set_yticks(ticks := [0.3, 0.5, 0.7, 1, 1.5], map(str, ticks))
     right.set_yticks([], minor=True)
