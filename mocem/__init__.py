@@ -5,21 +5,27 @@ from importlib import import_module
 from importlib.machinery import ModuleSpec
 from typing import TYPE_CHECKING
 
-__all__ = ["Optimizer", "Problem", "Result", "benchmarks", "minimize", "paper"]
+__all__ = ["Choice", "Integer", "Optimizer", "Problem", "Real", "Result"]
+__all__ += ["benchmarks", "minimize", "paper"]
 
 # Each name is loaded on first use, so that `import mocem.paper` loads the paper alone. Editors and
 # type checkers read the imports below instead.
 if TYPE_CHECKING:
     from mocem import benchmarks, paper
+    from mocem.optimize.inputs.declarations import Choice, Integer, Real
     from mocem.optimize.inputs.problem import Problem
     from mocem.optimize.minimize import minimize
     from mocem.optimize.optimizer import Optimizer
+    from mocem.optimize.optuna_sampler import OptunaSampler as OptunaSampler
     from mocem.optimize.result import Result
 else:
     _DEFINED_IN = {
+        **dict.fromkeys(["Choice", "Integer", "Real"], "mocem.optimize.inputs.declarations"),
         "Problem": "mocem.optimize.inputs.problem",
         "minimize": "mocem.optimize.minimize",
         "Optimizer": "mocem.optimize.optimizer",
+        # It needs Optuna, so it is not in __all__.
+        "OptunaSampler": "mocem.optimize.optuna_sampler",
         "Result": "mocem.optimize.result",
     }
 

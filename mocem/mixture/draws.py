@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from mocem.mixture import pacing
+from mocem.mixture import choices, pacing
 from mocem.mixture.components import COMPONENTS, Sources, distance_scores, random_indices
 from mocem.mixture.state import State
 from mocem.points import Integers, Mask, Matrix, Points, Vector, row_sums, to_unit_range
@@ -18,8 +18,10 @@ LEAST_WEIGHT = 0.02  # so that a component which has fallen behind can come back
 class Rules:
     """What is known about a problem without evaluating it. In this base class, nothing is.
 
-    `optimize/engine/rules.py` has the rules for integers, equalities and keep_feasible.
+    `optimize/engine/rules.py` has the rules for steps, equalities and keep_feasible.
     """
+
+    pending: Matrix = np.empty((0, 0))  # the points that are out for evaluation, and not yet told
 
     @property
     def needs_initial_design(self) -> bool:
@@ -86,7 +88,8 @@ def draw(
     counts = rng.multinomial(size, weights(state)) * repeats
     parents = _random_parents(elite, size, rng).repeat(repeats)
     # Neighbours must be near in their variables too: a step between two valleys would be wasted.
-    scaled = np.hstack([to_unit_range(elite.f), (elite.x - state.bounds[:, 0]) / state.ranges])
+    offsets = choices.one_hot(state, elite.x) - choices.one_hot(state, state.bounds.T[:1])
+    scaled = np.hstack([to_unit_range(elite.f), offsets / choices.one_hot_ranges(state)])
     neighbours = np.argsort(distance_scores(scaled, scaled), axis=1)[:, :NEIGHBOURS]
     sources = Sources(
         elite.x, neighbours, state.earlier_elites, state.jump_lengths, state.archive, state.bounds
@@ -97,9 +100,17 @@ def draw(
             rows = slice(first_row, first_row + count)
             x[rows] = COMPONENTS[name](sources, parents[rows], rng)
         first_row += count
+    components = np.repeat(np.arange(len(counts)), counts)
+    if state.unordered.any():
+        choices.settle(state, x, elite.x[parents], is_jump(state, components), rng)
     x = _within_bounds(state, x, elite.x, parents)
     _redraw_copies(state, x, elite.x, rng)
-    return Draws(rules.place(x), np.repeat(np.arange(len(counts)), counts), parents)
+    return Draws(rules.place(x), components, parents)
+
+
+def is_jump(state: State, components: Integers) -> Mask:
+    """Return for each of some components' numbers whether it is that of `jump`."""
+    return np.take(state.settings.components, components) == "jump"
 
 
 def _random_parents(elite: Points, size: int, rng: Generator) -> Integers:

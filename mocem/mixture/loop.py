@@ -8,17 +8,19 @@ from mocem.mixture.draws import Rules, draw, latin_hypercube
 from mocem.mixture.elite import select
 from mocem.mixture.state import Settings, State
 from mocem.paper.cem import smooth
-from mocem.points import Matrix, Points, Vector, join, row_sums, with_placeholder_objectives
+from mocem.points import Mask, Matrix, Points, Vector, join, row_sums, with_placeholder_objectives
 
 EARLIER_POINTS = 400  # how many points of earlier elites are remembered
 JUMP_LENGTHS = 50  # how many lengths of jumps that worked are remembered
 NO_RULES = Rules()
 
 
-def start(bounds: Matrix, budget: int, settings: Settings) -> State:
+def start(bounds: Matrix, budget: int, settings: Settings, unordered: Mask | None = None) -> State:
     """Return the state of a new run, in which all the components have the same merit."""
     count = len(settings.components)
-    return State(settings, bounds, budget, np.full(count, 1 / count))
+    if unordered is None:
+        unordered = np.zeros(len(bounds), dtype=bool)
+    return State(settings, bounds, budget, np.full(count, 1 / count), unordered)
 
 
 def ask(state: State, left: int, rng: np.random.Generator, rules: Rules = NO_RULES) -> Matrix:
@@ -26,7 +28,8 @@ def ask(state: State, left: int, rng: np.random.Generator, rules: Rules = NO_RUL
 
     The state notes which component drew each point, and from which parent, for `tell`.
     """
-    size, missing = pacing.population(state), training_set.missing_points(state)
+    size = pacing.population(state, len(rules.pending))
+    missing = training_set.missing_points(state) - len(rules.pending)
     state.steps += 1
     # Step 1: the initial design looks all over the box.
     if state.steps == 1 or missing > 0 or len(state.elite) < 2:
@@ -111,7 +114,8 @@ def remember_jumps(state: State, sample: Points) -> None:
     is_better = (change.max(axis=1) <= 0) & (row_sums(change) < 0)
     is_better &= row_sums(after.violation) <= row_sums(before.violation)
     if is_better.any():
-        lengths = row_sums(np.abs(after.x - before.x)[is_better] / state.ranges)
+        moves = np.abs(after.x - before.x)[is_better] / state.ranges
+        lengths = row_sums(moves * ~state.unordered)  # a change of option has no length
         # Short jumps nearly always work, and would crowd out the ones that reach another valley.
         # One that is longer than a whole range has landed anywhere, and cannot be repeated.
         long_ones = lengths[(lengths > 0.015) & (lengths < 1)]

@@ -26,12 +26,16 @@ def horizon(state: State) -> int:
 
 def progress(state: State) -> float:
     """Return the share of the horizon that is spent. It stays at a third for most of a long run."""
-    return spent(state) / horizon(state)
+    return min(spent(state) / horizon(state), 1)
 
 
-def population(state: State) -> int:
-    """Return the number of points in a sample: the user's choice, or else the usual number."""
-    return state.settings.population or usual_population(state)
+def population(state: State, pending: int = 0) -> int:
+    """Return the number of points in a sample: the user's choice, or else the usual number.
+
+    With many points `pending` it is larger, since a few more results would change little then.
+    """
+    for_many_workers = min(pending // 4, LARGEST_SAMPLE)
+    return state.settings.population or max(usual_population(state), for_many_workers)
 
 
 def usual_population(state: State) -> int:

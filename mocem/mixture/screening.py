@@ -3,6 +3,7 @@
 The predictions only choose what to evaluate. None enters the run's elite, archive or result.
 """
 
+from dataclasses import replace
 from functools import cache
 from threading import RLock
 from typing import TYPE_CHECKING
@@ -11,12 +12,12 @@ import numpy as np
 from numpy.random import Generator
 
 from mocem.mixture import acquisition, pacing, surrogate, training_set
-from mocem.mixture.draws import Draws, Rules, draw
+from mocem.mixture.draws import Draws, Rules, draw, is_jump
 from mocem.mixture.elite import select
 from mocem.mixture.state import State
 from mocem.mixture.surrogate import Surrogate
 from mocem.mixture.tolerance import relaxed
-from mocem.points import Mask, Points, join
+from mocem.points import Mask, Matrix, Points, join
 
 if TYPE_CHECKING:
     from threadpoolctl import ThreadpoolController
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 SMALL_SAMPLE = 20  # while the usual sample is no larger, its points are picked one by one
 BLIND_SHARE = 0.7  # the share of blind draws if the model predicts no better than the mean
 MOST_CANDIDATES = 4_000  # this bounds the work if the user has set a large population
+MOST_BELIEVED = 400  # and this if very many points are pending
 
 # A limit on BLAS is the whole process's, so runs in several threads take turns to set and lift it.
 _TURN_TO_SCREEN = RLock()
@@ -35,16 +37,30 @@ def screen(state: State, size: int, rng: Generator, rules: Rules) -> Draws:
     with _TURN_TO_SCREEN, _thread_pools().limit(limits=1):
         model = surrogate.fit(state)
         is_blind = rng.random(size) < blind_share(state, model)
+        expected = with_pending(state, model, rules.pending)
         if pacing.usual_population(state) > SMALL_SAMPLE:
-            return tournaments(state, model, is_blind, rng, rules)
-        drawn, predicted, allowed = candidates(state, model, size, rng, rules)
-        rows = acquisition.pick(state, model, predicted, allowed, size - is_blind.sum(), rng)
+            return tournaments(expected, state.elite, model, is_blind, rng, rules)
+        drawn, predicted, allowed = candidates(expected, state.elite, model, size, rng, rules)
+        rows = acquisition.pick(expected, model, predicted, allowed, size - is_blind.sum(), rng)
     # The blind picks are random ones of the rest.
     # Allowed ones are preferred, and among those the ones of the first round.
     preference = 4 * allowed + 2 * (drawn.parents >= 0) + rng.random(len(allowed))
     preference[rows] = -1
     rows = np.append(rows, np.argsort(-preference)[: size - len(rows)])
     return drawn.take(rows[np.argsort(drawn.components[rows], kind="stable")])
+
+
+def with_pending(state: State, model: Surrogate, pending: Matrix) -> State:
+    """Return a copy of the state in which the pending points have come back just as predicted.
+
+    Candidates that are judged against it do not fill the same gaps again. Ginsbourger, Le Riche and
+    Carraro (2010) call this the kriging believer.
+    """
+    if not len(pending):
+        return state
+    believed = model.predict(pending[:MOST_BELIEVED])
+    elite, training = join(state.elite, believed), join(state.training_set, believed)
+    return replace(state, elite=elite, training_set=training)
 
 
 def blind_share(state: State, model: Surrogate) -> float:
@@ -58,12 +74,12 @@ def blind_share(state: State, model: Surrogate) -> float:
 
 
 def candidates(
-    state: State, model: Surrogate, size: int, rng: Generator, rules: Rules
+    state: State, parents: Points, model: Surrogate, size: int, rng: Generator, rules: Rules
 ) -> tuple[Draws, Points, Mask]:
     """Return two rounds of draws, their predicted values, and which of them may be evaluated."""
     total = min(max(pacing.CANDIDATES, 20 * size), MOST_CANDIDATES)
     count = max(total // 2, size)
-    first = draw(state, state.elite, count, rng, rules)
+    first = draw(state, parents, count, rng, rules)
     predicted, allowed = model.predict(first.x), rules.allows(first.x)
     # The second round starts from the elite that there would be if the predictions were true.
     pool = join(predicted[allowed], relaxed(state, state.elite))
@@ -80,7 +96,7 @@ def candidates(
 
 
 def tournaments(
-    state: State, model: Surrogate, is_blind: Mask, rng: Generator, rules: Rules
+    state: State, parents: Points, model: Surrogate, is_blind: Mask, rng: Generator, rules: Rules
 ) -> Draws:
     """Return a large sample. Each of its points is the best of a few draws of one component.
 
@@ -89,11 +105,10 @@ def tournaments(
     """
     size = len(is_blind)
     rivals = min(pacing.candidates_per_point(state), max(MOST_CANDIDATES // size, 2))
-    drawn = draw(state, state.elite, size, rng, rules, repeats=rivals)
+    drawn = draw(state, parents, size, rng, rules, repeats=rivals)
     winners = np.arange(size) * rivals
     # A jump looks for a valley that the model has not seen, so the model must not judge it.
-    is_jump = np.take(state.settings.components, drawn.components[winners]) == "jump"
-    is_judged = ~is_blind & ~is_jump
+    is_judged = ~is_blind & ~is_jump(state, drawn.components[winners])
     x = drawn.x[is_judged.repeat(rivals)]
     if len(x):
         allowed = rules.allows(x) & ~training_set.is_near_failure(state, x)

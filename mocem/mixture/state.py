@@ -7,7 +7,7 @@ import numpy as np
 
 from mocem.mixture.archive import Archive
 from mocem.mixture.components import COMPONENTS
-from mocem.points import Integers, Matrix, Points, Vector, empty_vector, nothing
+from mocem.points import Integers, Mask, Matrix, Points, Vector, empty_vector, nothing
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class State:
     bounds: Matrix
     budget: int
     merit: Vector  # each component's smoothed share of the gain per point drawn
+    unordered: Mask = empty_vector(bool)  # the variables that are choices; see `choices.py`
     elite: Points = Points()
     has_placeholders: bool = False  # see `points.with_placeholder_objectives`
     earlier_elites: Matrix = nothing()  # their points x, which give `momentum` its direction

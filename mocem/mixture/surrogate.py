@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mocem.mixture.choices import one_hot, one_hot_ranges
 from mocem.mixture.state import State
 from mocem.mixture.tolerance import relaxed
 from mocem.mixture.training_set import squared_distances, stands_for_failure
@@ -36,14 +37,15 @@ def fit(state: State) -> Surrogate:
     training = state.training_set
     worked = ~training.failed & ~stands_for_failure(training)
     # Lengths are measured in radii of the training set, so the model gets finer as that shrinks.
-    centre = training.x.mean(axis=0)
-    radius = np.sqrt(row_sums(((training.x - centre) / state.ranges) ** 2).mean())
-    unit = state.ranges * (radius or 1)
-    inputs, f = (training.x - centre) / unit, training.f[worked]
+    points, ranges = one_hot(state, training.x), one_hot_ranges(state)
+    centre = points.mean(axis=0)
+    radius = np.sqrt(row_sums(((points - centre) / ranges) ** 2).mean())
+    unit = ranges * (radius or 1)
+    inputs, f = (points - centre) / unit, training.f[worked]
     logarithms = _logarithms(state, training.x)
 
     def kernels_at(x: Matrix) -> Matrix:
-        values = kernel((x - centre) / unit, inputs)
+        values = kernel((one_hot(state, x) - centre) / unit, inputs)
         if logarithms.size:
             values += _logarithms(state, x) @ logarithms.T
         return values

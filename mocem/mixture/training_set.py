@@ -6,6 +6,7 @@ Their number is limited, so a step of a long run costs no more than a step of a 
 import numpy as np
 
 from mocem.mixture import pacing
+from mocem.mixture.choices import one_hot, one_hot_ranges
 from mocem.mixture.state import State
 from mocem.points import Mask, Matrix, Points, join, row_sums
 
@@ -25,8 +26,7 @@ def add(state: State, sample: Points) -> None:
     old = Points(old.x, _as_wide_as(sample.f, old.f), _as_wide_as(sample.violation, old.violation))
     points = join(sample, old)  # the newest come first
     if len(points) > MOST_POINTS and len(state.elite):
-        elite, centre = state.elite.x, state.elite.x.mean(axis=0)
-        scaled, scaled_elite = (points.x - centre) / state.ranges, (elite - centre) / state.ranges
+        scaled, scaled_elite = _centred_on(state, points.x, state.elite.x)
         nearest = squared_distances(scaled, scaled_elite).argmin(axis=1)
         from_elite = row_sums((scaled - scaled_elite[nearest]) ** 2)  # exactly 0 for its own points
         age = np.maximum(np.arange(len(points)) - len(sample) + 1, 0)  # 0 for all of the sample
@@ -90,9 +90,14 @@ def is_near_failure(state: State, x: Matrix) -> Mask:
 
 def squared_distances_to(state: State, x: Matrix) -> Matrix:
     """Return the squared distance from each point to each training point, in shares of the box."""
-    training = state.training_set.x
-    centre = training.mean(axis=0)
-    return squared_distances((x - centre) / state.ranges, (training - centre) / state.ranges)
+    return squared_distances(*_centred_on(state, x, state.training_set.x))
+
+
+def _centred_on(state: State, x: Matrix, others: Matrix) -> tuple[Matrix, Matrix]:
+    """Return both sets of points in shares of the box, measured from the mean of the others."""
+    x, others, ranges = one_hot(state, x), one_hot(state, others), one_hot_ranges(state)
+    centre = others.mean(axis=0)
+    return (x - centre) / ranges, (others - centre) / ranges
 
 
 def squared_distances(a: Matrix, b: Matrix) -> Matrix:

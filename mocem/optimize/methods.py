@@ -6,12 +6,13 @@ from typing import Any, ClassVar, Protocol
 
 from numpy.random import Generator
 
+from mocem.mixture import asynchronous
 from mocem.mixture import loop as mixture
 from mocem.mixture.components import COMPONENTS
 from mocem.mixture.draws import Rules
 from mocem.optimize.inputs import arguments
 from mocem.paper import loop as paper
-from mocem.points import Matrix, Points
+from mocem.points import Mask, Matrix, Points
 
 
 class Settings(Protocol):
@@ -57,6 +58,14 @@ class State(Protocol):
         """Whether it has ended by a rule of its own."""
 
 
+class AsynchronousState(State, Protocol):
+    """The state of a method that can draw while points are pending, and be told any at any time."""
+
+    @property
+    def results_wanted(self) -> int:
+        """The fewest points that the next `tell` should have, if so many are still to come."""
+
+
 class Method(Protocol):
     """A module with these five functions, over its own kinds of `Settings` and `State`.
 
@@ -64,8 +73,13 @@ class Method(Protocol):
     are not its concern. `paper/loop.py` and `mixture/loop.py` both meet this contract.
     """
 
-    def start(self, bounds: Matrix, budget: int, settings: Any) -> State:
-        """Return the state of a new run. `bounds` has a row (low, high) per variable."""
+    def start(
+        self, bounds: Matrix, budget: int, settings: Any, unordered: Mask | None = None
+    ) -> State:
+        """Return the state of a new run. `bounds` has a row (low, high) per variable.
+
+        An `unordered` variable is the place of an option in a list. A method may ignore that.
+        """
 
     def ask(self, state: Any, left: int, rng: Generator, rules: Rules) -> Matrix:
         """Return from 1 to `left` new points, one per row. All randomness comes from `rng`.
@@ -92,6 +106,8 @@ METHODS: dict[str, tuple[Method, Settings]] = {
     "mixture": (mixture, mixture.Settings()),
     **{name: (paper, settings) for name, settings in paper.VARIANTS.items()},
 }
+# The methods that also have a form with an `AsynchronousState`.
+ASYNCHRONOUS_METHODS: dict[str, Method] = {"mixture": asynchronous}
 
 
 def _sampler(name: str, value: object) -> object:

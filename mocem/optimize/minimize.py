@@ -49,13 +49,15 @@ def minimize(
     known: Any = None,
     timeout: float | None = None,
     max_seconds: float | None = None,
+    asynchronous: bool = False,
     **settings: Any,
 ) -> Result:
     """Search for the best trade-offs between the objectives of a model, and return them.
 
     Args:
         fun: x of shape (D,) -> K objectives; or a `mocem.Problem`; or a pymoo problem.
-        bounds: a (low, high) pair per variable, also by name, or scipy's `Bounds`.
+        bounds: for each variable, also by name, a (low, high) pair or a `mocem.Real`, `Integer`
+            or `Choice`; or scipy's `Bounds`.
         constraints: any of scipy's kinds, one or a list.
         maximize: True for all objectives, or a flag for each.
         integrality: a flag for each variable that must be a whole number.
@@ -80,6 +82,8 @@ def minimize(
             of a CSV file or a workbook.
         timeout: seconds for one evaluation; past that it is ended, and counts as failed.
         max_seconds: for this call, which then returns what it has.
+        asynchronous: a free worker gets a new point at once, and does not wait for the rest of a
+            batch. The result then depends on the timing.
         **settings: the method's own, such as `population`, `archive_size` and `screening`.
 
     >>> result = minimize(lambda x: [x[0] ** 2, (x[0] - 2) ** 2], [(-5, 5)], seed=1)
@@ -112,7 +116,14 @@ def minimize(
         )
     variables, form = problem.description()
     options = Options(
-        variables, form, method, chosen, max_evaluations, replications, problem.constrained
+        variables,
+        form,
+        method,
+        chosen,
+        max_evaluations,
+        replications,
+        asynchronous,
+        problem.constrained,
     )
     pool = pool_for(problem, workers, timeout)
     with ExitStack() as resources:
@@ -128,15 +139,8 @@ def minimize(
             on_progress = resources.enter_context(bar).update
         evaluator = Evaluator(problem, session, pool, timeout, on_progress)
         resources.callback(evaluator.close)
-        cause = ""
-        while not search.done:
-            if time.monotonic() >= deadline:
-                cause = "max_seconds had passed"
-                break
-            evaluator.evaluate_batch(deadline)
-            if callback is not None and _wants_to_stop(callback, search):
-                break
-    return result_of(search, cause)
+        is_stopped = evaluator.run(deadline, partial(_wants_to_stop, callback, search))
+    return result_of(search, "" if is_stopped or search.done else "max_seconds had passed")
 
 
 _DEFAULTS = {
@@ -173,8 +177,10 @@ def _is_default(name: str, value: Any) -> bool:
     return isinstance(value, type(_DEFAULTS[name])) and value == _DEFAULTS[name]
 
 
-def _wants_to_stop(callback: Callable[..., Any], search: Search) -> bool:
+def _wants_to_stop(callback: Callable[..., Any] | None, search: Search) -> bool:
     """Call the user's callback with the result so far, and return True if it asks to stop."""
+    if callback is None:
+        return False
     counts = search.progress.evaluations, search.progress.failed
     result = Result.deferred(*counts, build=partial(result_of, search.snapshot()))
     try:

@@ -4,11 +4,14 @@ import inspect
 from os import PathLike
 from typing import Any
 
+from numpy.typing import NDArray
+
 from mocem.optimize import methods
 from mocem.optimize.engine import matching
+from mocem.optimize.engine.asynchronous import AsynchronousSearch
 from mocem.optimize.engine.options import Options
 from mocem.optimize.engine.report import result_of
-from mocem.optimize.inputs import arguments, arrays
+from mocem.optimize.inputs import arguments, arrays, declarations, values
 from mocem.optimize.inputs.constraints import Constraint
 from mocem.optimize.inputs.model_output import ModelOutput, names_the_objectives, read_rows
 from mocem.optimize.inputs.output_form import stated_form
@@ -16,7 +19,7 @@ from mocem.optimize.inputs.variables import Variables
 from mocem.optimize.result import Result
 from mocem.optimize.set_up import open_session
 from mocem.optimize.storage import checkpoint_file
-from mocem.points import Integers, Matrix
+from mocem.points import Integers
 
 
 class Optimizer:
@@ -47,6 +50,7 @@ class Optimizer:
         checkpoint: str | PathLike[str] | None = None,
         log: str | PathLike[str] | None = None,
         known: Any = None,
+        asynchronous: bool = False,
         **settings: Any,
     ) -> None:
         if "constraints" in settings:
@@ -54,7 +58,9 @@ class Optimizer:
         variables = Variables(bounds, integrality, variable_names)
         _, chosen = methods.choose(method, settings, other_options=_OPTIONS)
         form = stated_form(maximize, objective_names)
-        options = Options(variables, form, method, chosen, max_evaluations, replications)
+        options = Options(
+            variables, form, method, chosen, max_evaluations, replications, asynchronous
+        )
         self._session = open_session(
             options, None, x0=x0, seed=seed, known=known, checkpoint=checkpoint, log=log
         )
@@ -74,6 +80,15 @@ class Optimizer:
         return self._search.progress.evaluations
 
     @property
+    def pending(self) -> NDArray[Any]:
+        """Return the points that wait to be told, one per row.
+
+        In an asynchronous run they are those that `ask` has handed out. Otherwise they are the rest
+        of the batch, which `ask` gives.
+        """
+        return values.values_of(self._search.options.variables, self._search.ask().x)
+
+    @property
     def seeds(self) -> Integers | None:
         """Return a seed for each row that `ask` gave, or None without `replications`."""
         request = self._search.ask(self._last_n)
@@ -81,14 +96,24 @@ class Optimizer:
             self._search.batch.seed_was_seen[request.rows] = True
         return request.seeds
 
-    def ask(self, n: int | None = None) -> Matrix:
+    def ask(self, n: int | None = None) -> NDArray[Any]:
         """Return the points to evaluate, one per row, or at most n of them.
 
         The same points come again until they are told. Once the run is done, there are none.
+
+        An asynchronous run gives n new points each time, or one if n is None, and saves any
+        checkpoint. It gives fewer only when the rest of the budget is pending.
         """
         self._last_n = None if n is None else arguments.whole_number("n", n, 0, 2**63 - 1)
-        self._session.is_resting = False
-        return self._search.ask(self._last_n).x
+        search, session = self._search, self._session
+        session.is_resting = False
+        if not isinstance(search, AsynchronousSearch) or self.done:
+            return values.values_of(search.options.variables, search.ask(self._last_n).x)
+        self._check_has_the_files()
+        with session.guard():
+            request = search.hand_out(1 if self._last_n is None else self._last_n)
+            session.save()
+        return values.values_of(search.options.variables, request.x)
 
     def tell(self, x: Any, f: Any, violation: Any = None, seeds: Any = None) -> None:
         """Record objectives (N, K) for some or all of the asked points, in any order.
@@ -100,21 +125,21 @@ class Optimizer:
         search, session, options = self._search, self._session, self._search.options
         if self.done:
             raise ValueError("the run is finished, so there is nothing to tell; call result()")
-        if session.has_given_way:
-            raise ValueError("a newer optimiser has taken over this one's files; tell that one")
+        self._check_has_the_files()
         if seeds is not None and not options.is_noisy:
             raise ValueError("seeds are for a run with replications")
-        x = arrays.read("x", x, options.variables.names)[0]
+        variables = options.variables
+        x = values.read(variables, "x", x)
         count = None if x.ndim == 1 else len(x)
-        x = options.variables.read_points("x", x)
+        x = values.as_matrix(variables, "x", x)
         if not len(x):
             return
         output = _read_output(f, violation, count, search.form.stated_names)
-        ranges = options.variables.high - options.variables.low
         if seeds is None:
-            rows = matching.by_point(search.batch, x, search.form.signed(output.f), ranges)
+            rows = matching.by_point(search.batch, x, search.form.signed(output.f), variables)
         else:
-            rows = matching.by_seed(search.batch, x, arrays.numbers("seeds", seeds).ravel(), ranges)
+            told_seeds = arrays.numbers("seeds", seeds).ravel()
+            rows = matching.by_seed(search.batch, x, told_seeds, variables)
         with session.guard():
             try:
                 seeds_were_told = seeds is not None or not options.is_noisy
@@ -141,23 +166,28 @@ class Optimizer:
         path = arguments.path("path", path)
         header, saved = checkpoint_file.read(path)
         try:
-            optimizer = cls(**header["options"], checkpoint=None)
+            bounds = [declarations.from_json(entry) for entry in header["options"]["bounds"]]
+            optimizer = cls(**header["options"] | {"bounds": bounds}, checkpoint=None)
             optimizer._session.restore(path, header, saved)
         except (KeyError, TypeError, ValueError) as error:
             raise checkpoint_file.unreadable(path, error) from None
         return optimizer
+
+    def _check_has_the_files(self) -> None:
+        if self._session.has_given_way:
+            raise ValueError("a newer optimiser has taken over this one's files; tell that one")
 
 
 def _read_output(
     f: Any, violation: Any, count: int | None, objective_names: list[str] | None
 ) -> ModelOutput:
     """Return what the user has told of `count` points, or of a single one if that is None."""
-    values, labels = read_rows("f", f, count, objective_names)
-    output = ModelOutput(values, values[:, :0], labels, labels_are_names=names_the_objectives(f))
+    rows, labels = read_rows("f", f, count, objective_names)
+    output = ModelOutput(rows, rows[:, :0], labels, labels_are_names=names_the_objectives(f))
     if violation is None:
         return output
-    values, labels, warning = Constraint("violation", None).violations(violation, count)
-    return output._replace(violation=values, constraint_labels=labels, warning=warning)
+    rows, labels, warning = Constraint("violation", None).violations(violation, count)
+    return output._replace(violation=rows, constraint_labels=labels, warning=warning)
 
 
 _OPTIONS = [name for name in inspect.signature(Optimizer).parameters if name != "settings"]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import moocore
 import numpy as np
+from numpy.typing import NDArray
 
 from mocem.optimize.inputs import arrays
 from mocem.points import Mask, Matrix, Vector, to_unit_range
@@ -27,10 +28,10 @@ MOST_FOR_EXACT = dict.fromkeys(range(1, 5), np.inf) | {
 }
 
 
-class Choice(NamedTuple):
+class Compromise(NamedTuple):
     """One point of a front. It unpacks as `x, f = result.pick()`."""
 
-    x: Vector
+    x: NDArray[Any]
     f: Vector
 
 
@@ -38,20 +39,20 @@ class Choice(NamedTuple):
 class Result:
     """The feasible, non-dominated points of a run, sorted by the first objective."""
 
-    x: Matrix  # (n, D)
+    x: NDArray[Any]  # (n, D); of floats, or of objects if some option is not a number
     f: Matrix  # (n, K)
     standard_error: Matrix | None  # of f, for a noisy model
     evaluations: int
     failed: int
     success: bool  # whether there is any point in x
     message: str
-    least_violating: Vector | None  # the x that came closest to feasible
+    least_violating: NDArray[Any] | None  # the x that came closest to feasible
     least_violation: Vector | None  # its violation of each constraint
     method: str
     maximize: Mask
     variable_names: list[str]
     objective_names: list[str]
-    _integer: Mask
+    _column_types: list[type]  # of the variables
     _history: Matrix
     _labels: tuple[str, ...] = ()  # the model's own, where they are not the names
 
@@ -99,9 +100,9 @@ class Result:
         """Return a row per point, with the variables, the objectives, and any standard errors."""
         import pandas as pd
 
-        variables = pd.DataFrame(self.x, columns=self.variable_names)
+        variables = pd.DataFrame(self.x, columns=self.variable_names, dtype=self.x.dtype)
         parts = [
-            variables.astype(dict.fromkeys(variables.columns[self._integer], "int64")),
+            variables.astype(dict(zip(self.variable_names, self._column_types, strict=True))),
             pd.DataFrame(self.f, columns=self.objective_names),
         ]
         if self.standard_error is not None:
@@ -119,7 +120,7 @@ class Result:
         frame = pd.DataFrame(self._history, columns=[*counts, "least violation", *best])
         return frame.astype(dict.fromkeys(counts, "int64"))
 
-    def pick(self, weights: Any = None) -> Choice:
+    def pick(self, weights: Any = None) -> Compromise:
         """Return one compromise: the point with the least worst weighted shortfall from the best.
 
         Each objective is first scaled to its range on the front, so units do not matter.
@@ -133,7 +134,7 @@ class Result:
             raise ValueError(f"weights must be 0 or more, and not all 0; got {weights}")
         scaled = to_unit_range(self._minimised(self.f))
         row = np.lexsort((scaled.sum(axis=1), (scaled * weights).max(axis=1)))[0]
-        return Choice(self.x[row].copy(), self.f[row].copy())
+        return Compromise(self.x[row].copy(), self.f[row].copy())
 
     def hypervolume(self, reference: Any = None) -> float:
         """Return the volume between the front and a reference point that is worse than all of it.

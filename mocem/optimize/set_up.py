@@ -3,6 +3,7 @@
 from os import PathLike
 from typing import Any
 
+from mocem.optimize.engine.asynchronous import AsynchronousSearch
 from mocem.optimize.engine.options import Options
 from mocem.optimize.engine.search import Search
 from mocem.optimize.inputs import arguments, arrays
@@ -31,7 +32,8 @@ def open_session(
         known = read_known(known, options.variables, options.stated_form.stated_names, problem)
     gate = problem.keep_feasible_violations() if problem is not None else None
     equalities = problem.stated_equalities() if problem is not None else None
-    search = Search(options, x0, seed, known, gate, equalities)
+    kind = AsynchronousSearch if options.is_asynchronous else Search
+    search = kind(options, x0, seed, known, gate, equalities)
     if problem is not None and x0 is not None:
         problem.warn_of_choices("x0", search.x0, unless=arrays.is_result(x0))
     session = Session(search, checkpoint_path, log_path)

@@ -2,8 +2,8 @@
 
 This is `moo_cem.py` turned inside out, so that a run can pause, be saved and go on, and it calls
 the fast twins. A run is `start`, then `ask` and `tell` in turn until `state.done`, then `finish`.
-Those functions meet the contract in `optimize/methods.py`; the paper has no use for its `rules`.
-Step numbers are Algorithm 2's, with Algorithm 11's in brackets.
+Those functions meet the contract in `optimize/methods.py`; the paper has no use for its `rules`
+and `unordered`. Step numbers are Algorithm 2's, with Algorithm 11's in brackets.
 """
 
 from dataclasses import dataclass, replace
@@ -49,7 +49,7 @@ class State:
     has_placeholders: bool = False  # see `points.with_placeholder_objectives`
 
 
-def start(bounds: Matrix, budget: int, settings: Settings) -> State:
+def start(bounds: Matrix, budget: int, settings: Settings, unordered: object = None) -> State:
     """Step 1: an empty Elite."""
     return State(settings, bounds, budget)
 

@@ -26,6 +26,11 @@ class Batch:
     spare_seed: int = 0
     seed_was_seen: Mask = empty_vector(bool)  # by the user, through `Optimizer.seeds`
 
+    @property
+    def told(self) -> Points:
+        """Return the rows that are no longer pending. The method has not had them yet."""
+        return self.points[~self.is_pending]
+
     def open(self, x: Matrix, allowed: Mask | None, form: OutputForm) -> None:
         """Replace the batch's points by new ones. Those that are `allowed`, or all, are pending."""
         self.first_seed += len(self.points)

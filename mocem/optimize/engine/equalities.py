@@ -19,14 +19,16 @@ def is_off(planes: Matrix, x: Matrix) -> Mask:
 
 def move_onto(planes: Matrix, x: Matrix, variables: Variables, rng: np.random.Generator) -> Matrix:
     """Return nearby points on the planes and within the bounds. Some may still be off a plane."""
-    x, whole = x.copy(), variables.integer
-    for _ in range(8 if whole.any() else 3):
+    x, has_steps = x.copy(), (variables.step > 0).any()
+    movable, continuous = variables.in_box & ~variables.unordered, variables.step == 0
+    for _ in range(8 if has_steps else 3):
         if not (rows := is_off(planes, x).any(axis=1)).any():
             break
-        moved = _project_in_parts(planes, x[rows], variables, variables.in_box)
-        if whole.any():  # round at random, since the nearest whole numbers may be those just left
-            moved[:, whole] = np.floor(moved[:, whole] + rng.random((len(moved), whole.sum())))
-            moved = _project_in_parts(planes, moved, variables, variables.in_box & ~whole)
+        moved = _project_in_parts(planes, x[rows], variables, movable)
+        if has_steps:  # round at random, since the nearest steps may be those just left
+            steps = variables.in_steps(moved)
+            moved = variables.on_steps(moved, np.floor(steps + rng.random(steps.shape)))
+            moved = _project_in_parts(planes, moved, variables, movable & continuous)
         x[rows] = moved
     return x
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mocem.mixture import loop as mixture
+from mocem.optimize.engine.repeats import avoid_repeats
 from mocem.optimize.inputs.variables import Variables
 from mocem.points import Integers, Mask, Matrix, Points
 
@@ -41,7 +42,7 @@ def repair(
     """Return the points, each pulled towards one that passes the gate, and which of them now pass.
 
     The goals are the points of x and of `anchors` that pass, or else are searched for. If there is
-    no goal at all, the result is None. `seen` is as in `Variables.avoid_repeats`.
+    no goal at all, the result is None. `seen` is as in `avoid_repeats`.
     """
     x, allowed = x.copy(), passes(gate, x)
     if allowed.all():
@@ -59,9 +60,9 @@ def repair(
         before, rows = x.copy(), np.flatnonzero(~allowed)
         share_kept = np.sqrt(rng.random((len(rows), 1)))  # of the distance to the goal
         moved = goals[rows] + share_kept * (x[rows] - goals[rows])
-        x[rows] = variables.from_box(variables.to_box(moved))
-        if variables.integer.any() or len(seen):
-            x = variables.avoid_repeats(x, seen, rng)
+        x[rows] = variables.nearest(moved)
+        if variables.discrete.any() or len(seen):
+            x = avoid_repeats(variables, x, seen, rng)
         if (changed := (x != before).any(axis=1)).any():
             allowed[changed] = passes(gate, x[changed])
         if allowed.all():

@@ -6,6 +6,8 @@ from decimal import Decimal
 import numpy as np
 
 from mocem.optimize.engine.batch import Batch
+from mocem.optimize.inputs.values import coded_choices, values_of
+from mocem.optimize.inputs.variables import Variables
 from mocem.points import Integers, Matrix, Vector
 
 THE_SAME = 1e-9  # points this close, as a share of each range, may stand in for each other
@@ -14,19 +16,20 @@ THE_SAME = 1e-9  # points this close, as a share of each range, may stand in for
 COARSE_STEP, COARSE_VOLUME = 0.021, 1e-3
 
 
-def by_point(batch: Batch, x: Matrix, f: Matrix, ranges: Vector) -> Integers:
+def by_point(batch: Batch, x: Matrix, f: Matrix, variables: Variables) -> Integers:
     """Return a pending row of the batch for each told point, and change nothing.
 
-    `f` has the told objectives, minimised, and `ranges` the variables' ranges. A point that fits no
-    pending row, or that could be more than one point, raises a ValueError.
+    `f` has the told objectives, minimised. A point that fits no pending row, or that could be more
+    than one point, raises a ValueError.
     """
     asked, pending = batch.points.x, np.flatnonzero(batch.is_pending)
     if np.array_equal(x, asked[pending[: len(x)]]):  # the usual case: exact, and in order
         return pending[: len(x)]
-    candidates = [_rows_equal_to(point, asked, ranges) for point in x]
+    ranges = variables.ranges_at(x)
+    candidates = [_rows_equal_to(x[number], asked, ranges[number]) for number in range(len(x))]
     is_rounded = not all(map(len, candidates))
     if is_rounded and np.isfinite(x).all():
-        candidates, reach = _rows_up_to_rounding(asked, x, ranges)
+        candidates, reach = _rows_up_to_rounding(asked, x, variables)
     is_free, rows = batch.is_pending.copy(), []
     for number, group in enumerate(candidates):
         if not is_free[group].any():
@@ -35,18 +38,18 @@ def by_point(batch: Batch, x: Matrix, f: Matrix, ranges: Vector) -> Integers:
                 digits = _digits_needed(batch)
                 fault = f"was told already, or else {digits} significant digits are needed"
             raise ValueError(
-                f"row {number} of x, {x[number]}, {fault}; nothing was recorded. "
+                f"{_row_name(variables, x, number)} {fault}; nothing was recorded. "
                 "Points of your own go in x0, or with their results in known"
             )
         if is_rounded:
-            is_ambiguous = not _are_interchangeable(asked[group], x, f, number, ranges)
+            is_ambiguous = not _are_interchangeable(asked[group], x, f, number, ranges[number])
             if len(x) != len(pending):  # a whole batch at once can hardly be other points
                 is_ambiguous |= _could_be_another(
-                    batch, x[number], f[number], reach[number], ranges
+                    batch, x[number], f[number], reach[number], ranges[number]
                 )
             if is_ambiguous:
                 raise ValueError(
-                    f"row {number} of x, {x[number]}, could be more than one point: "
+                    f"{_row_name(variables, x, number)} could be more than one point: "
                     f"{_digits_needed(batch)} significant digits are needed; nothing was recorded"
                 )
         rows.append(group[is_free[group]][0])
@@ -54,7 +57,7 @@ def by_point(batch: Batch, x: Matrix, f: Matrix, ranges: Vector) -> Integers:
     return np.array(rows)
 
 
-def by_seed(batch: Batch, x: Matrix, seeds: Vector, ranges: Vector) -> Integers:
+def by_seed(batch: Batch, x: Matrix, seeds: Vector, variables: Variables) -> Integers:
     """Return the pending row that has each told seed. Its point must be x, up to rounding."""
     row_of = {seed: row for row, seed in enumerate(batch.seeds.tolist()) if batch.is_pending[row]}
     if seeds.shape != (len(x),):
@@ -63,15 +66,19 @@ def by_seed(batch: Batch, x: Matrix, seeds: Vector, ranges: Vector) -> Integers:
     distance = np.abs(batch.points.x[rows] - x)
     fits = distance == 0
     if not fits.all() and np.isfinite(x).all():
-        fits = distance <= np.max(list(_possible_rounding_errors(x, ranges)), axis=0)
+        fits = distance <= np.max(list(_possible_rounding_errors(x, variables)), axis=0)
     misfits = np.flatnonzero((rows < 0) | ~fits.all(axis=1))
     if len(misfits):
         number = misfits[0]
         raise ValueError(
-            f"row {number} of x, {x[number]}, is not waiting with the seed {seeds[number]:.0f}; "
+            f"{_row_name(variables, x, number)} is not waiting with the seed {seeds[number]:.0f}; "
             "nothing was recorded"
         )
     return rows
+
+
+def _row_name(variables: Variables, x: Matrix, number: int) -> str:
+    return f"row {number} of x, {values_of(variables, x[number])},"
 
 
 def _rows_equal_to(point: Vector, asked: Matrix, ranges: Vector) -> Integers:
@@ -85,9 +92,11 @@ def _rows_equal_to(point: Vector, asked: Matrix, ranges: Vector) -> Integers:
     return rows[np.argsort(distances[rows].sum(axis=1), kind="stable")]
 
 
-def _rows_up_to_rounding(asked: Matrix, x: Matrix, ranges: Vector) -> tuple[list[Integers], Matrix]:
+def _rows_up_to_rounding(
+    asked: Matrix, x: Matrix, variables: Variables
+) -> tuple[list[Integers], Matrix]:
     """Return the asked rows near each point, and the least rounding error that gives all some."""
-    for reach in _possible_rounding_errors(x, ranges):
+    for reach in _possible_rounding_errors(x, variables):
         candidates = [
             np.flatnonzero((np.abs(asked - point) <= error).all(axis=1))
             for point, error in zip(x, reach, strict=True)
@@ -97,7 +106,7 @@ def _rows_up_to_rounding(asked: Matrix, x: Matrix, ranges: Vector) -> tuple[list
     return candidates, reach
 
 
-def _possible_rounding_errors(x: Matrix, ranges: Vector) -> Iterator[Matrix]:
+def _possible_rounding_errors(x: Matrix, variables: Variables) -> Iterator[Matrix]:
     """Yield how far each value can be from the asked one, judged by its digits; the least first."""
     is_single_precision = np.array_equal(x, x.astype(np.float32))
     values = x.astype(np.float32) if is_single_precision else x
@@ -106,15 +115,18 @@ def _possible_rounding_errors(x: Matrix, ranges: Vector) -> Iterator[Matrix]:
     first_exponent = np.reshape([value.adjusted() for value in written], x.shape)
     digits = np.reshape([len(value.as_tuple().digits) for value in written], x.shape)
     float_error = np.abs(x) * (1.2e-7 if is_single_precision else 1e-15)
+    is_number = np.ones(x.shape[1], dtype=bool)
+    is_number[list(coded_choices(variables))] = False  # an option such as "oak" is never rounded
     for axis in None, 0:  # all the values share one format, or each variable has its own
         # The format has a fixed number either of decimals or of significant digits.
         by_decimals = np.where(x == 0, 0, first_exponent - digits + 1).min(axis=axis)
         by_digits = np.where(x == 0, by_decimals, first_exponent - digits.max(axis=axis) + 1)
         step = 10.0 ** np.maximum(by_decimals, by_digits)
-        yield step / 2 + float_error
+        yield is_number * (step / 2 + float_error)
     # The last two allow for more than rounding, in each variable's own format.
-    yield step + float_error  # the digits were cut off
-    yield step + float_error + 1e-12 * ranges  # after some arithmetic, such as a change of units
+    yield is_number * (step + float_error)  # the digits were cut off
+    after_arithmetic = 1e-12 * variables.ranges_at(x)  # such as a change of units
+    yield is_number * (step + float_error + after_arithmetic)
 
 
 def _are_interchangeable(

@@ -3,7 +3,7 @@
 import moocore
 import numpy as np
 
-from mocem.optimize.inputs.variables import fingerprints
+from mocem.optimize.engine.repeats import fingerprints
 from mocem.points import Matrix, Points, join, pareto_front, spread_evenly
 
 FINAL_CHECK_SHARE = 0.25  # of the budget, kept for evaluating the final front afresh

@@ -8,7 +8,7 @@ from typing import Any
 
 from mocem.optimize import methods
 from mocem.optimize.engine import noise
-from mocem.optimize.inputs import arguments
+from mocem.optimize.inputs import arguments, declarations
 from mocem.optimize.inputs.output_form import OutputForm, default_names
 from mocem.optimize.inputs.variables import Variables
 
@@ -27,6 +27,7 @@ class Options:
         settings: methods.Settings,
         max_evaluations: Any,
         replications: Any,
+        asynchronous: Any = False,
         constrained: bool = False,
     ) -> None:
         self.variables, self.stated_form = variables, stated_form
@@ -35,8 +36,13 @@ class Options:
         self.is_noisy, self.replications = replications is not None, 1
         if self.is_noisy:
             self.replications = arguments.whole_number("replications", replications, 1, 10**4)
+        self.is_asynchronous = arguments.flag("asynchronous", asynchronous)
+        if self.is_asynchronous:
+            if self.obstacle_to_asynchrony:
+                raise ValueError(f"asynchronous=True does not work {self.obstacle_to_asynchrony}")
+            self.method = methods.ASYNCHRONOUS_METHODS[method_name]
         self._set_budget(max_evaluations)
-        points_per_batch = settings.population or min(200, self.points_allowed)
+        points_per_batch = settings.population or min(250, self.points_allowed)
         arguments.whole_number(
             "population x replications x variables",
             points_per_batch * self.replications * len(variables.bounds),
@@ -44,6 +50,21 @@ class Options:
             arguments.MAX_BATCH_VALUES,
         )
         self.check_output(None, constrained)
+
+    @property
+    def obstacle_to_asynchrony(self) -> str:
+        """Return why such a run cannot be asynchronous, and what to do instead; or else ""."""
+        if self.method_name not in methods.ASYNCHRONOUS_METHODS:
+            return (
+                f"with method {self.method_name!r}, which needs each whole sample before it draws "
+                "the next; use method 'mixture'"
+            )
+        if self.is_noisy:
+            return (
+                "with replications, whose means and final check wait for whole batches; to keep "
+                "many workers busy, raise population"
+            )
+        return ""
 
     def _set_budget(self, max_evaluations: Any) -> None:
         self.budget = arguments.whole_number(
@@ -63,7 +84,9 @@ class Options:
 
     def start_method(self) -> methods.State:
         """Return the method's state at the start of a run with these options."""
-        return self.method.start(self.variables.box, self.points_allowed, self.settings)
+        variables = self.variables
+        unordered = (variables.unordered & (variables.low < variables.high))[variables.in_box]
+        return self.method.start(variables.box, self.points_allowed, self.settings, unordered)
 
     def check_output(
         self, objectives: int | None, constrained: bool, names: Sequence[str] = ()
@@ -86,13 +109,15 @@ class Options:
                 raise ValueError(
                     f"a checkpoint holds no code, so it cannot keep a {name} of your own"
                 )
+        entries = zip(self.variables.names, self.variables.entries(), strict=True)
         return {
-            "bounds": self.variables.bounds.tolist(),
+            "bounds": [declarations.to_json(name, entry) for name, entry in entries],
             "maximize": self.stated_form.maximize.tolist(),
             "integrality": self.variables.integer.tolist(),
             "method": self.method_name,
             "max_evaluations": self.budget,
             "replications": self.replications if self.is_noisy else None,
+            "asynchronous": self.is_asynchronous,
             "variable_names": self.variables.names,
             "objective_names": self.stated_form.stated_names,
             **json.loads(json.dumps(asdict(self.settings))),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mocem.optimize.inputs.variables import fingerprints, is_among
+from mocem.optimize.engine.repeats import fingerprints, is_among
 from mocem.points import Integers, Matrix, Points, Vector, empty_vector, nothing, row_sums
 
 # The stages. Only a noisy model has the second, in which its best points are evaluated afresh.
@@ -21,7 +21,8 @@ class Progress:
     evaluations: int = 0
     failed: int = 0
     warm_start: Matrix = nothing()  # the points of x0, until they are handed out
-    # The sorted fingerprints of the known points, and with integers of all evaluated points.
+    # The sorted fingerprints of the known points. With discrete variables, or in an asynchronous
+    # run, of all the others too.
     seen: Integers = empty_vector(np.int64)
     least_violating: Points = Points()  # the one point so far that is nearest to feasible
     # Rows of: evaluations, failures, the elite's size, the least violation, each objective's best.

@@ -7,6 +7,7 @@ import numpy as np
 from mocem.optimize.engine import noise
 from mocem.optimize.engine.progress import HISTORY_COUNTS, SEARCH, Progress
 from mocem.optimize.engine.search import Search
+from mocem.optimize.inputs.values import column_types, values_of
 from mocem.optimize.result import Result
 from mocem.points import Points, join, pareto_front, spread_evenly
 
@@ -25,22 +26,23 @@ def result_of(search: Search, cause: str = "") -> Result:
     order = np.lexsort(f.T[::-1])  # by the first objective, then the second, and so on
     history = progress.history.reshape(-1, HISTORY_COUNTS + len(names))
     nearest = progress.least_violating
+    variables = options.variables
     return Result(
-        x=front.x.reshape(len(front), len(options.variables.names))[order],
+        x=values_of(variables, front.x.reshape(len(front), len(variables.names))[order]),
         f=f[order],
         standard_error=progress.standard_error.reshape(f.shape)[order] if is_confirmed else None,
         evaluations=progress.evaluations,
         failed=progress.failed,
         success=len(front) > 0,
         message=_message(search, progress, len(front), cause),
-        least_violating=nearest.x[0].copy() if len(nearest) else None,
+        least_violating=values_of(variables, nearest.x[0]) if len(nearest) else None,
         least_violation=nearest.violation[0].copy() if len(nearest) else None,
         method=options.method_name,
         maximize=signs < 0,
-        variable_names=list(options.variables.names),
+        variable_names=list(variables.names),
         objective_names=names,
         _labels=search.form.objective_labels,
-        _integer=options.variables.integer,
+        _column_types=column_types(variables),
         _history=history * np.append(np.ones(HISTORY_COUNTS), signs),
     )
 
@@ -50,8 +52,7 @@ def _front_so_far(search: Search, progress: Progress) -> Points:
 
     The method has not seen those, so they are also noted in `progress`, which is a copy.
     """
-    options, batch, front = search.options, search.batch, search.front()
-    told = batch.points[~batch.is_pending]
+    options, told, front = search.options, search.batch.told, search.front()
     if progress.stage == SEARCH and len(told):
         told = noise.merge_copies(told) if options.is_noisy else told
         progress.note(told, len(search.method_state.elite), options.budget, search.form.objectives)

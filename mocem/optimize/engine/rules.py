@@ -1,4 +1,4 @@
-"""What a method is told about integers, equalities and keep_feasible, if it wants to know."""
+"""What a method is told about steps, equalities and keep_feasible, if it wants to know."""
 
 from dataclasses import dataclass, replace
 
@@ -7,9 +7,10 @@ import numpy as np
 from mocem.mixture.draws import Rules
 from mocem.optimize.engine import equalities, keep_feasible
 from mocem.optimize.engine.progress import Progress
+from mocem.optimize.engine.repeats import fingerprints, is_among
 from mocem.optimize.inputs.constraints import StatedEqualities
-from mocem.optimize.inputs.variables import Variables, fingerprints, is_among
-from mocem.points import Mask, Matrix, Points, finite_rows
+from mocem.optimize.inputs.variables import Variables
+from mocem.points import Mask, Matrix, Points, finite_rows, nothing
 
 
 @dataclass
@@ -21,6 +22,7 @@ class ProblemRules(Rules):
     gate: keep_feasible.Gate | None
     stated: StatedEqualities | None
     rng: np.random.Generator
+    pending: Matrix = nothing()
 
     @property
     def needs_initial_design(self) -> bool:
@@ -28,8 +30,8 @@ class ProblemRules(Rules):
         return self.stated is not None
 
     def place(self, x: Matrix) -> Matrix:
-        """Return the points moved to whole numbers, and onto the linear equalities."""
-        if self.stated is None and not self.variables.integer.any():
+        """Return the points moved onto their steps, and onto the linear equalities."""
+        if self.stated is None and not (self.variables.discrete | self.variables.is_log).any():
             return x
         x = self.variables.from_box(x)
         if self.stated is not None:

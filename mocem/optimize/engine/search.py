@@ -13,15 +13,18 @@ from mocem.optimize.engine import keep_feasible, noise
 from mocem.optimize.engine.batch import Batch
 from mocem.optimize.engine.options import Options
 from mocem.optimize.engine.progress import CONFIRM, DONE, SEARCH, Progress
+from mocem.optimize.engine.repeats import avoid_repeats, fingerprints, is_among
 from mocem.optimize.engine.rules import ProblemRules
 from mocem.optimize.inputs import arguments
 from mocem.optimize.inputs.constraints import StatedEqualities
 from mocem.optimize.inputs.known import Known
 from mocem.optimize.inputs.model_output import ModelOutput, with_failures_marked
-from mocem.optimize.inputs.variables import Variables, fingerprints, is_among
+from mocem.optimize.inputs.values import read_x0, values_of
+from mocem.optimize.inputs.variables import Variables
 from mocem.points import Integers, Mask, Matrix, Points, join, own_generator
 
 MOST_BARRED_BATCHES = 20  # in a row, after which the run gives up on keep_feasible
+NO_POINT_PASSES = "Stopped early: no new point met the constraints with keep_feasible."
 
 
 class Request(NamedTuple):
@@ -59,7 +62,7 @@ class Search:
         equalities: StatedEqualities | None = None,
     ) -> None:
         self.options, self.gate, self.equalities = options, gate, equalities
-        self.x0 = np.empty((0, 0)) if x0 is None else options.variables.read_x0(x0)
+        self.x0 = np.empty((0, 0)) if x0 is None else read_x0(options.variables, x0)
         warm_start = affordable(self.x0, options.points_allowed)
         if len(warm_start) < len(self.x0):
             arguments.warn(
@@ -81,10 +84,7 @@ class Search:
             self.rng = _generator_after(known.x, options.variables, self.rng)
         self.form = replace(options.stated_form)
         self.progress = Progress(warm_start=warm_start)
-        self.batch = Batch(replications=options.replications)
-        if options.is_noisy:
-            self.batch.first_seed = int(self.rng.integers(2**30))
-            self.batch.spare_seed = self.batch.first_seed - 1
+        self.batch = self._new_batch()
         self.method_state = options.start_method()
         self.watchers: list[Callable[[Accepted], None]] = []
         self.is_mid_step = False  # True if an exception broke off a step; it must not be saved then
@@ -214,8 +214,9 @@ class Search:
         """Return the output's own warning, or one on the run's first failure, if it is new."""
         warning = output.warning
         if not warning and not self.progress.failed and not worked.all():
+            point = values_of(self.options.variables, self.batch.points.x[rows[~worked][0]])
             warning = (
-                f"the model gave NaN or inf at x = {self.batch.points.x[rows[~worked][0]]}; "
+                f"the model gave NaN or inf at x = {point}; "
                 "such points are counted in result.failed and the search goes on"
             )
         if not warning or warning in self._warned:
@@ -237,6 +238,14 @@ class Search:
 
     # Going from batch to batch.
 
+    def _new_batch(self) -> Batch:
+        """Return the empty batch with which a run starts."""
+        batch = Batch(replications=self.options.replications)
+        if self.options.is_noisy:
+            batch.first_seed = int(self.rng.integers(2**30))
+            batch.spare_seed = batch.first_seed - 1
+        return batch
+
     def _advance(self) -> None:
         """While nothing is pending, learn from the batch and open the next.
 
@@ -245,9 +254,7 @@ class Search:
         self.is_mid_step, barred_batches = True, 0
         while not self.done and not self.batch.is_pending.any():
             if barred_batches == MOST_BARRED_BATCHES:
-                self.progress.stop_reason = (
-                    "Stopped early: no new point met the constraints with keep_feasible."
-                )
+                self.progress.stop_reason = NO_POINT_PASSES
             self._close_batch()
             self._open_batch()
             barred_batches += 1
@@ -265,7 +272,7 @@ class Search:
     def _tell_method(self, points: Points, free: int) -> None:
         """Pass evaluated points on to the method. `free` of them cost no budget."""
         progress, variables = self.progress, self.options.variables
-        if variables.integer.any():
+        if variables.discrete.any():
             progress.remember(points.x)
         in_box = Points(variables.to_box(points.x), points.f, points.violation)
         self.options.method.tell(self.method_state, in_box, free, self._rules())
@@ -280,7 +287,8 @@ class Search:
             batch.replications = self.options.replications
         x, allowed = batch.points.x[:0], None
         if progress.stage == SEARCH:
-            x, allowed = self._next_sample()
+            state = self.method_state
+            x, allowed = self._next_sample(state.budget - state.evaluations)
             if not len(x) and self.options.is_noisy:
                 finalists, replications = self._finalists()
                 if len(finalists):
@@ -290,7 +298,7 @@ class Search:
             progress.stage = DONE
         batch.open(x, allowed, self.form)
 
-    def _next_sample(self) -> tuple[Matrix, Mask | None]:
+    def _next_sample(self, points_left: int) -> tuple[Matrix, Mask | None]:
         """Return the search's next points, if any, and which of them keep_feasible allows."""
         progress, variables, state = self.progress, self.options.variables, self.method_state
         if len(progress.warm_start):
@@ -298,12 +306,12 @@ class Search:
             if len(x := x[~is_among(fingerprints(x), progress.seen)]):
                 return x, self._passes_gate(x)
         unseen = variables.possible_points - len(progress.seen)
-        left = int(min(state.budget - state.evaluations, unseen))
+        left = int(min(points_left, unseen))
         if left <= 0 or state.done or progress.stop_reason:
             return np.empty((0, len(variables.names))), None
         x = variables.from_box(self.options.method.ask(state, left, self.rng, self._rules()))
-        if variables.integer.any() or len(progress.seen):
-            x = variables.avoid_repeats(x, progress.seen, self.rng)
+        if variables.discrete.any() or len(progress.seen):
+            x = avoid_repeats(variables, x, progress.seen, self.rng)
         if self.gate is None:
             return x, None
         elite = self._from_box(state.elite).x.reshape(-1, x.shape[1])

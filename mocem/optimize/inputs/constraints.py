@@ -9,6 +9,8 @@ import numpy as np
 from mocem.optimize.inputs import arguments, arrays
 from mocem.optimize.inputs.arrays import Labels
 from mocem.optimize.inputs.model_output import read_rows
+from mocem.optimize.inputs.values import coded_choices
+from mocem.optimize.inputs.variables import Variables
 from mocem.points import Mask, Matrix, Vector
 
 EQUALITY_TOLERANCE = 1e-3  # the paper's delta
@@ -87,10 +89,14 @@ class Constraint(NamedTuple):
         return None
 
     @property
+    def is_linear(self) -> bool:
+        """Return True for a `LinearConstraint` or `Bounds`, whose function is not the user's."""
+        return self.function is np.positive or self.matrix is not None
+
+    @property
     def is_cheap(self) -> bool:
         """Return True if the constraint is linear, or is kept feasible, and so is often called."""
-        is_linear = self.function is np.positive or self.matrix is not None
-        return is_linear or bool(np.any(self.keep_feasible))
+        return self.is_linear or bool(np.any(self.keep_feasible))
 
     def _warning_on_truth_values(self) -> str:
         """Return a warning, unless True counts as met and False as broken, as one would expect."""
@@ -104,10 +110,10 @@ class Constraint(NamedTuple):
         )
 
 
-def read_constraint(number: int, given: Any, variables: int, tolerance: float) -> Constraint:
+def read_constraint(number: int, given: Any, variables: Variables, tolerance: float) -> Constraint:
     """Return one of scipy's kinds of constraint as a checked `Constraint`."""
     name = f"constraint {number}"
-    function, low, high = _function_and_limits(name, given, variables)
+    function, low, high = _function_and_limits(name, given, len(variables.names))
     order = list(arrays.labels_of(low) or arrays.labels_of(high))
     low, high = (arrays.read(name, limit, order)[0].ravel() for limit in (low, high))
     if len({low.size, high.size} - {1}) > 1:
@@ -117,7 +123,25 @@ def read_constraint(number: int, given: Any, variables: int, tolerance: float) -
     low, high = np.broadcast_arrays(low, high)
     # As in scipy, keep_feasible has no effect on an equality.
     kept = np.asarray(getattr(given, "keep_feasible", False), dtype=bool) & (low < high)
-    return Constraint(name, function, low, high, tolerance, kept, order if low.size > 1 else None)
+    result = Constraint(name, function, low, high, tolerance, kept, order if low.size > 1 else None)
+    if result.is_linear:
+        _check_uses_only_numbers(result, variables)
+    return result
+
+
+def _check_uses_only_numbers(constraint: Constraint, variables: Variables) -> None:
+    """Raise a ValueError if a linear constraint involves a choice whose options are no numbers."""
+    if constraint.matrix is not None:
+        is_used = np.asarray(constraint.matrix.any(axis=0))
+    else:
+        has_limit = np.isfinite(constraint.low) | np.isfinite(constraint.high)
+        is_used = np.resize(has_limit, len(variables.names))
+    for column in coded_choices(variables):
+        if is_used[column]:
+            raise ValueError(
+                f"{constraint.name} is linear in {variables.names[column]}, whose options are not "
+                "all finite numbers: write it as a NonlinearConstraint"
+            )
 
 
 def _function_and_limits(

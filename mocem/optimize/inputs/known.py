@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mocem.optimize.inputs import arguments, arrays, log_columns, sheet_files
+from mocem.optimize.inputs import arguments, arrays, log_columns, option_columns, sheet_files
 from mocem.optimize.inputs.arrays import Labels
 from mocem.optimize.inputs.log_columns import own_name
 from mocem.optimize.inputs.model_output import ModelOutput, failure
+from mocem.optimize.inputs.option_list import text_of
 from mocem.optimize.inputs.problem import Problem
 from mocem.optimize.inputs.table import Table
+from mocem.optimize.inputs.values import coded_choices, read_points
 from mocem.optimize.inputs.variables import Variables
 from mocem.points import Integers, Mask, Matrix, finite_rows
 
@@ -42,7 +44,10 @@ def read_known(
         x, f, violation = _read_table(table, variables, names, left_out)
         labels = tuple(names)
     inside, is_kept = _within_the_problem(x, variables)
-    left_out["outside the bounds, or not whole where they must be"] = ~is_kept & finite_rows(x)
+    outside = "outside the bounds, or not whole where they must be"
+    if variables.declared:
+        outside = "outside the bounds, or with a value that its variable cannot take"
+    left_out[outside] = ~is_kept & finite_rows(x)
     x, f, violation = inside[is_kept], f[is_kept], violation[is_kept]
     not_computed = violation.shape[1]
     if problem is not None and len(x) and labels:
@@ -60,7 +65,8 @@ def read_known(
 def _table_of(given: Any, variables: Variables, objective_names: list[str]) -> Table:
     if isinstance(given, str | PathLike):
         path = arguments.path("known", given)
-        return sheet_files.read_table(path, variables.names + objective_names)
+        words = [text_of(each) for choice in variables.choices.values() for each in choice.options]
+        return sheet_files.read_table(path, variables.names + objective_names, words)
     if arrays.labels_of(given):
         return Table.of_frame(given)
     raise TypeError(
@@ -73,11 +79,20 @@ def _read_result(
     result: Any, variables: Variables, objective_names: list[str] | None
 ) -> tuple[Matrix, Matrix, Matrix, Labels]:
     """Return a result's x, f, violations and objective labels. Its points are all feasible."""
-    x = variables.read_points("known", result)
+    x = _points_of_result(result, variables)
     columns = dict(zip(result.objective_names, result.f.T, strict=True))
     f, labels = arrays.read("known", columns, objective_names)
     constraints = 0 if result.least_violation is None else len(result.least_violation)
     return x, f.reshape(len(x), len(labels)), np.zeros((len(x), constraints)), labels
+
+
+def _points_of_result(result: Any, variables: Variables) -> Matrix:
+    """Return a result's x. An option that this problem lacks gets a code outside the bounds."""
+    if not coded_choices(variables) or not len(result.x):
+        return read_points(variables, "known", result)
+    table, no_rows = Table.of_frame(result.to_frame()), np.zeros(len(result.x), dtype=bool)
+    table = option_columns.with_codes(table, variables, result.objective_names, no_rows, {})
+    return table.numbers(variables.names, no_rows)
 
 
 def _read_table(
@@ -90,11 +105,13 @@ def _read_table(
     users_names = [*variables.names, *objective_names]
     possible_names = (own_name(f"violation {i}", users_names) for i in count())
     violation_names = _while_present(table, possible_names)
-    left_out["that sum up others"] = table.summary_rows()
-    left_out["of text"] = table.rows_of_text(users_names)
+    without_options = option_columns.as_numbers(table, variables)
+    left_out["that sum up others"] = without_options.summary_rows()
+    left_out["of text"] = without_options.rows_of_text(users_names)
     is_last = np.arange(len(table)) == len(table) - 1
     left_out["cut short by the end of the file"] = is_last & table.is_cut_short
     skipped = np.logical_or.reduce(list(left_out.values()))
+    table = option_columns.with_codes(table, variables, objective_names, skipped, left_out)
     values = table.numbers([*users_names, *violation_names], skipped)
     x, f, violation = np.hsplit(values, [len(variables.names), len(users_names)])
     has_no_point = np.asarray(np.isnan(x).all(axis=1))
@@ -142,9 +159,10 @@ def _objective_names(table: Table, variables: Variables, has_model: bool) -> lis
 def _within_the_problem(x: Matrix, variables: Variables) -> tuple[Matrix, Mask]:
     """Return the points moved into the bounds, and which of them were near enough to be kept."""
     # A value may have been rounded past its bound, but must not be moved far from its objectives.
-    inside = variables.from_box(variables.to_box(x))
-    ranges = variables.high - variables.low
-    most_movement = np.where(variables.integer, 0, np.where(ranges > 0, 1e-4 * ranges, np.inf))
+    inside, ranges = variables.nearest(x), variables.ranges_at(x)
+    most_movement = np.where(ranges > 0, 1e-4 * ranges, np.inf)
+    off_a_step = np.where(variables.integer, 0, 1e-3 * variables.step)
+    most_movement = np.where(variables.step > 0, off_a_step, most_movement)
     is_kept = (variables.within_bounds(x) & (np.abs(x - inside) <= most_movement)).all(axis=1)
     return inside, np.asarray(is_kept)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mocem.optimize.inputs import arguments, arrays
 from mocem.optimize.inputs.constraints import (
@@ -17,6 +18,7 @@ from mocem.optimize.inputs.constraints import (
 )
 from mocem.optimize.inputs.model_output import ModelOutput, names_the_objectives, read_rows, stack
 from mocem.optimize.inputs.output_form import OutputForm, stated_form
+from mocem.optimize.inputs.values import read, values_of
 from mocem.optimize.inputs.variables import Variables
 from mocem.points import Integers, Mask, Matrix
 
@@ -53,7 +55,11 @@ class Problem:
         self._variables = Variables(bounds, integrality, variable_names)
         self._form = stated_form(maximize, objective_names)
         self.fun, self.args = fun, _as_arguments(args, fun)
-        self.bounds, self.integrality = self._variables.bounds, self._variables.integer
+        # The bounds are an array of pairs, unless that would lose what a declaration says.
+        self.bounds: Any = self._variables.bounds
+        if self._variables.declared:
+            self.bounds = self._variables.entries()
+        self.integrality = self._variables.integer
         self.variable_names = self._variables.names
         self.maximize, self.objective_names = self._form.maximize, self._form.stated_names
         self.vectorized = arguments.flag("vectorized", vectorized)
@@ -64,7 +70,7 @@ class Problem:
         if isinstance(constraints, Mapping) or not np.iterable(constraints):
             constraints = [] if constraints is None else [constraints]
         self._constraints = [
-            read_constraint(number, constraint, len(self.bounds), self.equality_tolerance)
+            read_constraint(number, constraint, self._variables, self.equality_tolerance)
             for number, constraint in enumerate(constraints)
         ]
         self._constraints_take_batches = self.vectorized  # a pymoo problem has a way of its own
@@ -98,7 +104,12 @@ class Problem:
 
     def description(self) -> tuple[Variables, OutputForm]:
         """Return the variables, and a copy of what is stated about the objectives."""
+        self._variables.unordered[list(self._choices)] = True  # pymoo's choices are whole numbers
         return self._variables, replace(self._form)
+
+    def values_of(self, x: Matrix) -> NDArray[Any]:
+        """Return a new array with the values that the model gets for one point x, or for many."""
+        return values_of(self._variables, x)
 
     def warn_of_choices(self, name: str, x: Matrix, unless: bool) -> None:
         """Warn if a number in the user's points could be a choice's place or one of its options."""
@@ -114,7 +125,7 @@ class Problem:
 
     def evaluate(self, x: Any, seeds: Integers | None = None) -> tuple[Matrix, Matrix]:
         """Return objectives (N, K) in the user's signs, and violations (N, constraints)."""
-        x = np.atleast_2d(arrays.read("x", x, self.variable_names)[0])
+        x = np.atleast_2d(read(self._variables, "x", x))
         if x.ndim != 2 or x.shape[1] != len(self.bounds):
             raise ValueError(f"x must have shape (N, {len(self.bounds)}), not {x.shape}")
         if self.vectorized:
@@ -199,25 +210,27 @@ class Problem:
         return StatedEqualities(np.vstack(planes), columns, self.equality_tolerance)
 
     def _call_fun(self, x: Matrix, seed: Integers | int | None) -> Any:
-        # Each function gets a copy of x, so that one which changes its argument does no harm.
+        # Each function gets its own array, so that one which changes its argument does no harm.
+        point = self.values_of(x)
         if seed is None or self._seed_passing == "none":
-            return self.fun(x.copy(), *self.args)
+            return self.fun(point, *self.args)
         if self._seed_passing == "keyword":
-            return self.fun(x.copy(), *self.args, seed=seed)
+            return self.fun(point, *self.args, seed=seed)
         if self._seed_passing == "second":
-            return self.fun(x.copy(), seed, *self.args)
-        return self.fun(x.copy(), *self.args, seed)
+            return self.fun(point, seed, *self.args)
+        return self.fun(point, *self.args, seed)
 
     def _call_constraint(self, constraint: Constraint, x: Matrix) -> Any:
         """Return what a constraint gives for a point or a batch, whichever of them it takes."""
         function = constraint.function
         assert function is not None
+        points = x.copy() if constraint.is_linear else self.values_of(x)
         if x.ndim == 2 and not self._constraints_take_batches:
-            returned = [function(point.copy()) for point in x]
+            returned = [function(point) for point in points]
             return [np.ravel(each) if arrays.is_plain(each) else each for each in returned]
         if x.ndim == 1 and self._constraints_take_batches:
-            return function(x[None].copy())
-        return function(x.copy())
+            return function(points[None])
+        return function(points)
 
 
 def _as_arguments(args: Any, fun: Callable[..., Any]) -> tuple[Any, ...]:

@@ -13,7 +13,7 @@ import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -34,8 +34,11 @@ BYTE_ORDER_MARKS = {
 Row = Sequence[Any]
 
 
-def read_table(path: Path, names: list[str]) -> Table:
-    """Return the table that has these columns. The file's content decides how, and not its name."""
+def read_table(path: Path, names: list[str], words: Sequence[str] = ()) -> Table:
+    """Return the table that has these columns. The file's content decides how, and not its name.
+
+    `words` are texts that its cells may hold. They help to tell the encoding.
+    """
     if not path.exists():
         raise FileNotFoundError(f"known names the file {path}, which does not exist")
     if not path.is_file():
@@ -44,7 +47,7 @@ def read_table(path: Path, names: list[str]) -> Table:
     content = path.read_bytes()
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):  # zipped, or from an old Excel
         return _from_workbook(path, content, names)
-    return _from_text(path, content, names)
+    return _from_text(path, content, names, words)
 
 
 def _check_size(path: Path, size: int, most: int, unit: str) -> None:
@@ -82,9 +85,13 @@ def _no_header(path: Path, names: list[str], rows: Iterable[Row]) -> ValueError:
 # Text files.
 
 
-def _from_text(path: Path, content: bytes, names: list[str]) -> Table:
+def _from_text(path: Path, content: bytes, names: list[str], words: Sequence[str]) -> Table:
     seen: list[Row] = []
-    for text in _decodings(content):
+    texts: Iterable[str] = _decodings(content)
+    if telling_words := [word for word in words if not word.isascii()][:100]:
+        likeliest = max(texts, key=lambda text: sum(word in text for word in telling_words))
+        texts = chain([likeliest], _decodings(content))
+    for text in texts:
         for separator in SEPARATORS:
             top = _first_rows(text, separator)
             if (header := _header_row(top, names)) is not None:

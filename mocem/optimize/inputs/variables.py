@@ -1,56 +1,93 @@
-"""The variables of a problem: their bounds, their names, and which of them are whole numbers."""
+"""The variables of a problem, and the three forms that one of its points can have.
+
+    values   what the user sees: numbers, and the options of a `Choice` as they were given
+    x        the same as floats, with a code for an option that is no number; the search uses this
+    the box  what a method searches: logarithms for a log scale, an option's place in its list, and
+             nothing for a fixed variable
+
+`values.py` translates between the first two, and this file between the last two.
+"""
 
 import math
-from collections.abc import Sized
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from mocem.optimize.inputs import arguments, arrays
-from mocem.optimize.inputs.arguments import MAX_VARIABLES
-from mocem.points import Integers, Mask, Matrix, uniform_sample
+from mocem.optimize.inputs.bounds import read_bounds
+from mocem.optimize.inputs.declarations import (
+    LARGEST_INTEGER,
+    Choice,
+    Declaration,
+    Integer,
+    Real,
+    last_value,
+)
+from mocem.optimize.inputs.option_list import MOST_OPTIONS, OptionList
+from mocem.points import Integers, Mask, Matrix, Vector
 
-PAIRS = "bounds must hold one (low, high) pair per variable; for (lower, upper) use scipy's Bounds"
+# On a log scale, values have this many significant digits. The way to the box and back then gives
+# the very same value again, though a logarithm loses the last few.
+LOG_DIGITS = 12
 
 
 class Variables:
-    """Checked bounds, and the translation between the user's variables and a method's box.
-
-    A method searches a box of real numbers, which leaves out the variables that are fixed.
-    """
+    """Checked variables. Each array has an entry per variable, with numbers in the form x."""
 
     def __init__(self, bounds: Any, integrality: Any = None, names: Any = None) -> None:
-        if isinstance(bounds, Sized) and np.iterable(bounds) and len(bounds):
-            # Far too many are refused before they are read, which would take long.
-            arguments.whole_number("the number of variables", len(bounds), 1, MAX_VARIABLES)
-        self.bounds, names = _read_bounds(bounds, arguments.names("variable_names", names))
-        count = arguments.whole_number(
-            "the number of variables", len(self.bounds), 1, MAX_VARIABLES
-        )
-        self.names = names or [f"x{i}" for i in range(count)]
+        names = arguments.names("variable_names", names)
+        self.bounds, self.declared, self.names = read_bounds(bounds, names)
+        count = len(self.bounds)
         integrality = arrays.entries_by_name("integrality", integrality, self.names)[0]
         integer = arguments.flags("integrality", integrality)
         self.integer = integer if integer.ndim else np.full(count, integer)
         for label, given in ("variable_names", self.names), ("integrality", self.integer):
             if len(given) != count:
                 raise ValueError(f"{label} has {len(given)} entries for {count} variables")
+        self.step = self.integer.astype(float)  # 0 for a variable that has none
+        self.is_log = np.zeros(count, dtype=bool)
+        self.choices: dict[int, OptionList] = {}
+        self._decimals = np.zeros(count, dtype=np.int64)  # of the values of a variable with a step
+        for index, declared in self.declared.items():
+            self._declare(index, declared)
         for index in range(count):
             self._check(index)
+        options = sum(len(each.options) for each in self.choices.values())
+        arguments.whole_number("the number of all the choices' options", options, 0, MOST_OPTIONS)
 
         # The least and the greatest value that each variable can take.
         self.low = np.where(self.integer, np.ceil(self.bounds[:, 0]), self.bounds[:, 0])
         self.high = np.where(self.integer, np.floor(self.bounds[:, 1]), self.bounds[:, 1])
-        is_discrete = self.integer | (self.low == self.high)
+        self.unordered = np.isin(np.arange(count), list(self.choices))
+        self.discrete = (self.step > 0) | self.unordered
         self.in_box = self.low < self.high
+        self.is_log &= self.in_box
+        self._box_is_x = self.in_box.all() and not (self.discrete | self.is_log).any()
+        is_finite = (self.discrete | ~self.in_box).all()
+        self.possible_points = math.prod(self.levels().tolist()) if is_finite else math.inf
         if not self.in_box.any():  # a method needs at least one variable
             self.in_box[0] = True
-        # Half a unit more on each side gives the end values of an integer their fair share.
-        margin = is_discrete / 2
-        self.box = np.column_stack([self.low - margin, self.high + margin])[self.in_box]
-        self._box_is_the_space = not is_discrete.any()
-        # If all the variables are discrete: the number of values of each, and of points in all.
-        self._levels = [int(span) + 1 for span in self.high - self.low] if is_discrete.all() else []
-        self.possible_points = math.prod(self._levels) if self._levels else math.inf
+        self.box = self._box()
+
+    def _declare(self, index: int, declared: Declaration) -> None:
+        """Fill in one variable's entries from its declaration."""
+        if isinstance(declared, Real) and self.integer[index]:
+            raise ValueError(
+                f"variable {index} ({self.names[index]}) is a mocem.Real, and integrality asks for "
+                "a whole number: declare it as a mocem.Integer"
+            )
+        self.integer[index] = isinstance(declared, Integer)
+        if isinstance(declared, Choice):
+            self.choices[index] = OptionList(tuple(declared.options))
+            self.bounds[index], self.step[index] = self.choices[index].codes[[0, -1]], 0
+            return
+        self.is_log[index], self.step[index] = declared.log, declared.step or 0
+        high = last_value(declared)
+        if isinstance(declared, Real) and declared.step:
+            self._decimals[index] = max(_decimals_of(declared.low), _decimals_of(declared.step))
+            high = min(float(_rounded(high, self._decimals[index])), declared.high)
+        self.bounds[index] = declared.low, high
 
     def _check(self, index: int) -> None:
         low, high = self.bounds[index].tolist()
@@ -60,7 +97,7 @@ class Variables:
             fault = "have low above high"
         elif self.integer[index] and math.ceil(low) > high:
             fault = "hold no whole number"
-        elif self.integer[index] and max(-low, high) > 1e15:
+        elif self.integer[index] and max(-low, high) > LARGEST_INTEGER:
             fault = "exceed 1e15, the limit for an integer"
         else:
             return
@@ -68,126 +105,110 @@ class Variables:
             f"the bounds ({low}, {high}) of variable {index} ({self.names[index]}) {fault}"
         )
 
+    def _box(self) -> Matrix:
+        """Return a row (low, high) for each variable that a method searches."""
+        # Half a step more on each side gives the end values their fair share.
+        margin = np.where(self.low == self.high, 0.5, self.step / 2)
+        low, high = self.low - margin, self.high + margin
+        low[self.is_log] = np.maximum(low, self.low / 2)[self.is_log]
+        box = self.to_box(np.array([low, high])).T
+        box[self.unordered[self.in_box]] += [-0.5, 0.5]
+        return np.ascontiguousarray(box)
+
+    def entries(self) -> list[Declaration | list[float]]:
+        """Return a declaration or a pair for each variable, as `bounds` takes them."""
+        return [self.declared.get(index, pair) for index, pair in enumerate(self.bounds.tolist())]
+
+    def levels(self) -> Integers:
+        """Return how many values each discrete variable has, and 1 for any other variable."""
+        steps = (self.high - self.low) / np.where(self.step > 0, self.step, np.inf)
+        counts = np.rint(steps).astype(np.int64) + 1
+        for column, choice in self.choices.items():
+            counts[column] = len(choice.options)
+        return counts
+
     def from_box(self, sample: Matrix) -> Matrix:
-        """Return a method's points as the model must see them: complete, whole and in bounds."""
-        x = sample
-        if not self._box_is_the_space:
-            x = np.tile(self.low, (len(sample), 1))
-            x[:, self.in_box] = sample
-            x[:, self.integer] = np.rint(x[:, self.integer])
-        return np.minimum(np.maximum(x, self.low), self.high) + 0.0  # + 0.0 turns -0.0 into 0.0
+        """Return a method's points as x: complete, within the bounds, and on the steps."""
+        if self._box_is_x:
+            return self.nearest(sample)
+        x = np.tile(self.low, (len(sample), 1))
+        x[:, self.in_box] = sample
+        x[:, self.is_log] = np.exp(x[:, self.is_log] + np.log(self.low[self.is_log]))
+        for column, choice in self.choices.items():
+            x[:, column] = choice.codes.take(np.rint(x[:, column]).astype(np.int64), mode="clip")
+        return self.nearest(x)
 
     def to_box(self, x: Matrix) -> Matrix:
-        """Return the model's points as a method sees them, without the fixed variables."""
-        return x if self._box_is_the_space else x[:, self.in_box]
+        """Return points x as a method sees them."""
+        if self._box_is_x:
+            return x
+        x = x.copy()
+        x[:, self.is_log] = np.log(x[:, self.is_log]) - np.log(self.low[self.is_log])
+        for column, choice in self.choices.items():
+            x[:, column] = choice.places(x[:, column])
+        return x[:, self.in_box]
 
-    def read_points(self, name: str, given: Any, by_order: bool = True) -> Matrix:
-        """Return one point or many, from any container, as a matrix. A result gives its front."""
-        if arrays.is_result(given):
-            given = given.to_frame()[given.variable_names]
-        x = arrays.read(name, given, self.names, by_order=by_order)[0]
-        x = np.empty((0, len(self.names))) if x.shape == (0,) else np.atleast_2d(x)
-        if x.ndim != 2 or x.shape[1] != len(self.names):
-            raise ValueError(f"{name} must have shape (N, {len(self.names)}), not {x.shape}")
+    def nearest(self, x: Matrix) -> Matrix:
+        """Return points x with each number replaced by the nearest that its variable can take."""
+        if not self._box_is_x:
+            x = np.clip(x, self.low, self.high)
+            if self.is_log.any():
+                first_digit = np.floor(np.log10(x[:, self.is_log]))
+                x[:, self.is_log] = _rounded(x[:, self.is_log], LOG_DIGITS - 1 - first_digit)
+            x = self.on_steps(x, np.rint(self.in_steps(x)))
+            for column, choice in self.choices.items():
+                x[:, column] = choice.codes[choice.places(x[:, column])]
+        return np.minimum(np.maximum(x, self.low), self.high) + 0.0  # + 0.0 turns -0.0 into 0.0
+
+    def in_steps(self, x: Matrix) -> Matrix:
+        """Return the columns of the variables that have a step, measured in steps."""
+        has_step = self.step > 0
+        return (x[:, has_step] - self._origin[has_step]) / self.step[has_step]
+
+    def on_steps(self, x: Matrix, steps: Matrix) -> Matrix:
+        """Write whole numbers of steps back into x, and return it. Three of 0.1 give just 0.3."""
+        has_step = self.step > 0
+        values = self._origin[has_step] + steps * self.step[has_step]
+        x[:, has_step] = _rounded(values, self._decimals[has_step])
         return x
+
+    @property
+    def _origin(self) -> Vector:
+        """Return where steps are counted from. Plain whole numbers are counted from 0."""
+        return np.where(self.integer & (self.step == 1), 0, self.low)
+
+    def ranges_at(self, x: Matrix) -> Matrix:
+        """Return for each number in x the range against which a difference is small or large.
+
+        On a log scale that depends on where the number lies.
+        """
+        ranges, is_log = np.tile(self.high - self.low, (len(x), 1)), self.is_log
+        width = np.log(self.high[is_log]) - np.log(self.low[is_log])
+        ranges[:, is_log] = np.abs(x[:, is_log]) * width
+        return ranges
 
     def within_bounds(self, x: Matrix) -> Mask:
-        """Return for each value whether it is within its bounds, up to rounding to six digits."""
+        """Return for each number whether it is within its bounds, up to rounding to six digits.
+
+        For a choice it must be the code of an option.
+        """
         low, high = self.bounds.T
         slack = 5e-6 * np.abs(self.bounds).max(axis=1) + np.minimum(5e-7, 1e-3 * (high - low))
-        return (x >= low - slack) & (x <= high + slack)
-
-    def read_x0(self, given: Any) -> Matrix:
-        """Return the distinct points of a warm start. One outside the bounds is a ValueError."""
-        x = self.read_points("x0", given)
-        outside = np.argwhere(~self.within_bounds(x))
-        if len(outside):
-            row, column = outside[0]
-            raise ValueError(
-                f"row {row} of x0 has {self.names[column]} = {x[row, column]}, "
-                f"outside its bounds {tuple(self.bounds[column].tolist())}"
-            )
-        x = self.from_box(self.to_box(x))
-        first_of_each = np.unique(x, axis=0, return_index=True)[1]
-        return x[np.sort(first_of_each)]
-
-    def avoid_repeats(self, x: Matrix, seen: Integers, rng: np.random.Generator) -> Matrix:
-        """Return the points, with each that repeats another moved to a new one, nearby if it can.
-
-        `seen` holds the sorted fingerprints of the points that were evaluated before. A repeat
-        stays only if 200 tries find no new point.
-        """
-        movable = np.flatnonzero(self.integer & self.in_box)
-        x = x.copy()
-        for attempt in range(200):
-            marks = fingerprints(x)
-            first_of_each = np.unique(marks, return_index=True)[1]
-            new = first_of_each[~is_among(marks[first_of_each], seen)]
-            repeats = np.setdiff1d(np.arange(len(x)), new)
-            if not len(repeats):
-                break
-            if attempt < 12 and len(movable):  # first try a walk of single steps
-                x[repeats, rng.choice(movable, len(repeats))] += rng.choice([-1, 1], len(repeats))
-                x = np.clip(x, self.low, self.high)
-            elif self.possible_points <= 4 * (len(seen) + len(x)):  # few are left, so list them
-                every = self._every_point()
-                unused = every[~np.isin(fingerprints(every), np.append(seen, marks))]
-                x[repeats] = rng.permutation(unused)[: len(repeats)]
-            else:
-                x[repeats] = self.from_box(uniform_sample(self.box, len(repeats), rng))
-        return x
-
-    def _every_point(self) -> Matrix:
-        """Return all the points of a discrete space. Point n has the digits of n as its levels."""
-        place_values = np.cumprod([1, *self._levels[:-1]])
-        return self.low + np.arange(self.possible_points)[:, None] // place_values % self._levels
+        slack = np.where(self.is_log, 5e-6 * np.abs(x), slack)
+        is_within = (x >= low - slack) & (x <= high + slack) & np.isfinite(x)
+        for column, choice in self.choices.items():
+            nearest = choice.codes[choice.places(x[:, column])]
+            is_within[:, column] = np.isclose(x[:, column], nearest, rtol=5e-6, atol=0)
+        return is_within
 
 
-def _read_bounds(bounds: Any, names: list[str] | None) -> tuple[Matrix, list[str] | None]:
-    """Return a row (low, high) per variable, and the names, if the bounds have any.
-
-    The bounds may be pairs, a dictionary, a data frame or scipy's `Bounds`. Named ones are put in
-    the order of `names`. Only their shape is checked here, and that they are numbers.
-    """
-    is_frame = hasattr(bounds, "columns")
-    if hasattr(bounds, "lb") and not is_frame:  # scipy's Bounds
-        pairs = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub)).astype(float)
-    else:
-        if hasattr(bounds, "lb"):
-            bounds = bounds[["lb", "ub"]]
-        bounds, names = arrays.entries_by_name("bounds", bounds, names)
-        _refuse_lists_of_values(bounds)
-        pairs = arrays.numbers("bounds", bounds)
-    if pairs.ndim != 2 or pairs.shape[1] != 2:
-        raise ValueError(f"{PAIRS}; got shape {pairs.shape}")
-    if pairs.shape == (2, 2) and isinstance(bounds, list | tuple):
-        # ([-5, -5], [5, 5]) would make sense as (lower, upper), and as pairs it fixes both.
-        is_fixed = pairs[:, 0] == pairs[:, 1]
-        is_written_like_that = (type(bounds), type(bounds[0])) == (tuple, list)
-        is_suspect = is_fixed.all() or (is_fixed.any() and is_written_like_that)
-        if is_suspect and (pairs[0] < pairs[1]).all():
-            arguments.warn(f"{PAIRS}. As given, they fix a variable")
-    return pairs, names
+def _decimals_of(number: float) -> int:
+    """Return how many decimals a number is written with: 2 for 0.25, and -2 for 300."""
+    return -int(Decimal(f"{number:.15g}").normalize().as_tuple().exponent)
 
 
-def _refuse_lists_of_values(bounds: Any) -> None:
-    """Raise a ValueError if one variable has a list of its values in the place of a pair."""
-    for entry in bounds if isinstance(bounds, list | tuple) else ():
-        if isinstance(entry, list | tuple | range) and len(entry) > 2:
-            raise ValueError(
-                f"{PAIRS}; got {entry!r:.80}. To choose among listed values, search for the place "
-                f"in the list: the bounds (0, {len(entry) - 1}), with integrality"
-            )
-
-
-def fingerprints(x: Matrix) -> Integers:
-    """Return a 64-bit hash of each row, so that remembering a point takes 8 bytes."""
-    mixed = np.ascontiguousarray(x).view(np.uint64) + np.arange(1, x.shape[1] + 1, dtype=np.uint64)
-    for _ in range(3):
-        mixed = (mixed ^ (mixed >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
-    return mixed.sum(axis=1).view(np.int64)
-
-
-def is_among(marks: Integers, ordered: Integers) -> Mask:
-    """Return for each fingerprint whether it occurs in a sorted array of them."""
-    return np.searchsorted(ordered, marks, "right") > np.searchsorted(ordered, marks, "left")
+def _rounded(values: Any, decimals: Any) -> Matrix:
+    """Return what `numpy.round` does, but with a number of decimals for each value."""
+    # A float holds 100 exactly and 0.01 not, so only positive powers of ten are used.
+    up, down = 10.0 ** np.clip(decimals, 0, 300), 10.0 ** np.clip(-decimals, 0, 300)
+    return np.rint(values * up / down) * down / up

@@ -4,7 +4,9 @@ from collections import Counter
 
 import numpy as np
 
+from mocem.optimize.engine.asynchronous import AsynchronousSearch
 from mocem.optimize.engine.search import Request, Search
+from mocem.optimize.inputs.values import values_of
 from mocem.optimize.storage.log import LoggedEvaluation
 from mocem.points import Integers
 
@@ -26,9 +28,29 @@ def replay(search: Search, logged: list[LoggedEvaluation], is_from_older_release
                 left_in_batch = len(search.ask().rows)
         rows = _rows_for(search.ask(), evaluation)
         if not len(rows):
-            raise ValueError(f"the run never asked for {evaluation.x}")
+            raise _never_asked_for(search, evaluation)
         search.tell(evaluation.output, rows=rows[:1])
         left_in_batch -= 1
+
+
+def adopt(search: AsynchronousSearch, logged: list[LoggedEvaluation]) -> None:
+    """Tell an asynchronous search of each evaluation, whether it is waiting for that or not.
+
+    Its points depended on the timing, so it cannot draw them again. But the run's very first point
+    was saved before it was evaluated, and shows whether this is the run's log.
+    """
+    for evaluation in logged:
+        rows = _rows_for(search.ask(), evaluation)
+        if not len(rows):
+            if search.done or not search.progress.evaluations:
+                raise _never_asked_for(search, evaluation)
+            rows = search.adopt(evaluation.x[None])
+        search.tell(evaluation.output, rows=rows[:1])
+
+
+def _never_asked_for(search: Search, evaluation: LoggedEvaluation) -> ValueError:
+    point = values_of(search.options.variables, evaluation.x)
+    return ValueError(f"the run never asked for {point}")
 
 
 def _rows_for(pending: Request, evaluation: LoggedEvaluation) -> Integers:

@@ -18,7 +18,7 @@ from mocem.optimize.storage.atomic import atomic_write
 from mocem.points import Points
 
 FORMAT = "mocem-checkpoint"
-VERSION = 4
+VERSION = 5
 Header = dict[str, Any]
 Arrays = dict[str, NDArray]
 Part = TypeVar("Part")
@@ -37,6 +37,9 @@ KEYS: dict[str, dict[str, str | None]] = {
         "first_seed": "books.first_seed",
         "spare_seed": "books.spare_seed",
         "seed_was_seen": "books.handed_out",
+        # Only an asynchronous run has these.
+        "queue": "books.queue",
+        "has_result": "books.has_result",
     },
     "form": {
         "maximize": None,
@@ -89,6 +92,12 @@ KEYS: dict[str, dict[str, str | None]] = {
         "parents": "method.parents",
         "steps": "method.steps",
         "known": "method.known",
+        "unordered": "method.unordered",
+        # An asynchronous mixture also has these.
+        "drawn": "method.drawn",
+        "drawn_by": "method.drawn_by",
+        "drawn_from": "method.drawn_from",
+        "results_wanted": "method.results_wanted",
     },
     # A field that is a dataclass itself is a part too, under its own key.
     "method.histogram": {
@@ -166,15 +175,12 @@ def read(path: Path) -> tuple[Header, Arrays]:
             if header["format"] != FORMAT:
                 raise ValueError(f"its format is {header['format']!r}")
             version = header["version"]
-            if version == 1:
-                _migrate_from_version_1(header, arrays)
-            if version in (1, 2):
-                _migrate_from_version_2(header, arrays)
-            if version in (1, 2, 3):
-                _migrate_from_version_3(header, arrays)
+            for older, migrate in _MIGRATIONS.items():
+                if version in range(1, older + 1):
+                    migrate(header, arrays)
         except Exception as error:  # a broken archive can fail in a dozen ways
             raise unreadable(path, error) from None
-    if version not in (1, 2, 3, VERSION):
+    if version not in range(1, VERSION + 1):
         raise ValueError(
             f"{path} is a checkpoint of format version {version}, and this mocem reads up to "
             f"{VERSION}; upgrade mocem to open it"
@@ -227,3 +233,18 @@ def _migrate_from_version_3(header: Header, arrays: Arrays) -> None:
     del arrays["books.searched"], arrays["books.best"]
     if header["options"]["method"] == "mixture":
         arrays["method.known"] = np.asarray(0)  # they were not counted
+
+
+def _migrate_from_version_4(header: Header, arrays: Arrays) -> None:
+    """Add what version 5 also stores, in place. No earlier run was asynchronous or had choices."""
+    header["options"]["asynchronous"] = False
+    if header["options"]["method"] == "mixture":
+        arrays["method.unordered"] = np.zeros(len(arrays["method.bounds"]), dtype=bool)
+
+
+_MIGRATIONS = {
+    1: _migrate_from_version_1,
+    2: _migrate_from_version_2,
+    3: _migrate_from_version_3,
+    4: _migrate_from_version_4,
+}

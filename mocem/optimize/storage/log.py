@@ -4,18 +4,19 @@ import math
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mocem.optimize.engine.search import Accepted, Search
-from mocem.optimize.inputs import arguments
+from mocem.optimize.inputs import arguments, values
 from mocem.optimize.inputs.log_columns import own_name
 from mocem.optimize.inputs.model_output import ModelOutput
+from mocem.optimize.inputs.option_list import is_number, text_of
 from mocem.optimize.storage.log_file import LogFile
 from mocem.points import Vector
 
-VERSION = 1
+VERSION = 2  # it adds options that are not numbers; a log without any is still of version 1
 
 
 @dataclass
@@ -46,6 +47,8 @@ class Log:
         self.columns_before = 1 + len(search.options.variables.names)  # before the objectives
         self.columns_after = 3 if search.options.is_noisy else 2  # after the violations
         self.file = LogFile(path, self.columns_before)
+        self.column_types = values.column_types(search.options.variables)
+        self.version = VERSION if object in self.column_types else 1
         self.header: list[str] = []
         self._form_of_header: tuple[int, int, bool] | None = None
 
@@ -68,16 +71,14 @@ class Log:
             self.header, self._form_of_header = self._wanted_header(), form_now
         first_number = self.search.progress.evaluations - len(accepted.x) + 1
         results = np.hstack([accepted.f[:, : form.objectives], accepted.violation]).tolist()
-        is_integer, table = options.variables.integer.tolist(), []
-        for row, point in enumerate(accepted.x.tolist()):
-            cells = [str(first_number + row)]
-            for value, whole in zip(point, is_integer, strict=True):
-                cells.append(repr(int(value) if whole else value))
+        table = []
+        for row, point in enumerate(values.values_of(options.variables, accepted.x).tolist()):
+            cells = [str(first_number + row), *map(_cell_for, point, self.column_types)]
             cells += ["" if math.isnan(value) else repr(value) for value in results[row]]
             cells.append(str(not accepted.worked[row]))
             if options.is_noisy:
                 cells.append("" if accepted.seeds is None else str(accepted.seeds[row]))
-            table.append([*cells, str(VERSION)])
+            table.append([*cells, str(self.version)])
         self.file.append(self.header, table)
         for cells in table:
             self._count(cells)
@@ -110,15 +111,16 @@ class Log:
         names = self.header[self.columns_before : -self.columns_after]
         first_violation = own_name("violation 0", [*options.variables.names, *form.names])
         objectives = names.index(first_violation) if first_violation in names else len(names)
-        values = np.array([[float(cell or "nan") for cell in cells[1 : -self.columns_after]]])
-        variables = self.columns_before - 1
-        x, f, violation = np.hsplit(values, [variables, variables + objectives])
+        x = values.read(options.variables, "the log", cells[1 : self.columns_before])
+        results = cells[self.columns_before : -self.columns_after]
+        numbers = np.array([[float(cell or "nan") for cell in results]])
+        f, violation = np.hsplit(numbers, [objectives])
         output = ModelOutput(f, violation)
         if not form.objectives:  # then only the header knows the names that the model gave
             labels = tuple(name.removeprefix("'") for name in names[:objectives])
             output = ModelOutput(f, violation, labels, labels_are_names=True)
         seed = int(cells[-2]) if options.is_noisy and cells[-2] else None
-        return LoggedEvaluation(x[0], seed, output)
+        return LoggedEvaluation(x, seed, output)
 
     def _checksum(self, cells: list[str], so_far: int) -> int:
         return zlib.crc32(",".join(cells[: self.columns_before]).encode(), so_far)
@@ -134,6 +136,14 @@ class Log:
         ours += ["seed", "log version"] if options.is_noisy else ["log version"]
         first, *rest = (own_name(name, users_names) for name in ours)
         return [first, *map(_as_text, users_names), *rest]
+
+
+def _cell_for(value: Any, column_type: type) -> str:
+    """Return a variable's value as the log has it. A number keeps all its digits."""
+    if column_type is not object:
+        return repr(column_type(value))
+    # An empty text gets a lone apostrophe, which tells it from a cell that was left blank.
+    return repr(value) if is_number(value) else _as_text(text_of(value)) or "'"
 
 
 def _as_text(name: str) -> str:

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from mocem.optimize.engine.asynchronous import AsynchronousSearch
 from mocem.optimize.engine.search import Search
 from mocem.optimize.storage import catch_up, checkpoint, checkpoint_file
 from mocem.optimize.storage.checkpoint_file import Arrays, Header
@@ -31,7 +32,7 @@ class Session:
         self.log: Log | None = None
         self.log_position = LogPosition()
         self.is_resting = self.has_given_way = False  # see `locks.claim`
-        self._saved_evaluations = -1
+        self._saved_counts = -1, -1
         self._locks: list[Lock] = []
         self._last_seen: dict[Path, LastSeen] = {}
 
@@ -42,8 +43,8 @@ class Session:
 
     @property
     def needs_saving(self) -> bool:
-        """Return True if the checkpoint lacks evaluations, and the search can be saved now."""
-        has_news = self.search.progress.evaluations != self._saved_evaluations
+        """Return True if the checkpoint is out of date, and the search can be saved now."""
+        has_news = self._counts() != self._saved_counts
         return self.checkpoint_path is not None and has_news and not self.search.is_mid_step
 
     def guard(self) -> AbstractContextManager[None]:
@@ -100,7 +101,7 @@ class Session:
             if extra_lock is not None:
                 extra_lock.release()
         if is_own:
-            self._saved_evaluations = self.search.progress.evaluations
+            self._saved_counts = self._counts()
 
     def give_way(self) -> None:
         """Release the files to a newer session in this process, and note that it has them now."""
@@ -116,13 +117,20 @@ class Session:
             while self._locks:
                 self._locks.pop().release()
 
+    def _counts(self) -> tuple[int, int]:
+        """Return the evaluations and the pending points. Each step of a search changes one."""
+        return self.search.progress.evaluations, int(self.search.batch.is_pending.sum())
+
     def _catch_up(self, log: Log, checkpoint_version: int | None) -> None:
         """Tell the search of the evaluations that reached the log but not the checkpoint."""
         try:
             if checkpoint_version is None:
                 raise ValueError("there is no checkpoint to resume")
-            is_older = checkpoint_version < checkpoint_file.VERSION
-            catch_up.replay(self.search, log.beyond_the_checkpoint(), is_older)
+            logged = log.beyond_the_checkpoint()
+            if isinstance(self.search, AsynchronousSearch):
+                catch_up.adopt(self.search, logged)
+            else:
+                catch_up.replay(self.search, logged, checkpoint_version < checkpoint_file.VERSION)
         except (ValueError, csv.Error) as error:
             raise ValueError(
                 f"{log.path} exists and is not this run's log ({error}); it was left as it is. "

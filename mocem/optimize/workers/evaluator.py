@@ -1,4 +1,4 @@
-"""Calling the model on each batch, here or on workers, and losing no answer."""
+"""Calling the model on the points of a search, here or on workers, and losing no answer."""
 
 import multiprocessing
 import time
@@ -10,11 +10,14 @@ from typing import Protocol
 
 import numpy as np
 
+from mocem.optimize.engine.asynchronous import AsynchronousSearch
+from mocem.optimize.engine.search import Request
 from mocem.optimize.inputs import arguments
 from mocem.optimize.inputs.model_output import concatenate
 from mocem.optimize.inputs.problem import Problem
 from mocem.optimize.storage.session import Session
 from mocem.optimize.storage.timing import SavingPace
+from mocem.optimize.workers.idleness import Idleness
 from mocem.optimize.workers.tasks import Answer, Task, perform, split
 
 SLOW_CALL = 0.05  # seconds; the answer of a call that takes this long is saved at once
@@ -93,19 +96,61 @@ class Evaluator:
         self.problem, self.session, self.search = problem, session, session.search
         self.pool, self.on_progress = pool, on_progress
         self.calls_per_batch = 1 if pool is None else pool.size  # of a vectorized model
-        if timeout < np.inf:  # then it gets one point a call, so that only the slow point fails
-            self.calls_per_batch = 2**63
+        if timeout < np.inf or self.search.options.is_asynchronous:
+            self.calls_per_batch = 2**63  # one point a call, so that a slow one affects no other
         self.untold: deque[Answer] = deque()  # quick answers wait here, and are told together
         self.pace, self.last_saved = SavingPace(), time.monotonic()
         self.recent_seconds, self.longest_seconds = np.inf, 0.0  # of a call on a worker
         self.warnings_issued = 0  # of the pool's
+        self.idleness, self.is_stopped = Idleness(1 if pool is None else pool.size), False
 
-    def evaluate_batch(self, deadline: float) -> None:
-        """Evaluate the pending points, or as many as there is time for, and tell the search."""
-        tasks = deque(split(self.search.ask(), self.problem.vectorized, self.calls_per_batch))
+    def run(self, deadline: float, wants_to_stop: Callable[[], bool]) -> bool:
+        """Evaluate until the search is done or the time is up; or return True if told to stop.
+
+        `wants_to_stop` is asked after each batch, and in an asynchronous run after each answer.
+        """
+        search, pool = self.search, self.pool
+        while not (search.done or self.is_stopped) and time.monotonic() < deadline:
+            if not isinstance(search, AsynchronousSearch):
+                self._evaluate(search.ask(), deadline)
+                self.is_stopped = wants_to_stop()
+                self._warn_of_idle_workers()
+            elif pool is None:
+                # Points that were pending when an earlier call ended come first.
+                self._evaluate(search.ask(1) if len(search.ask().rows) else self._new(1), deadline)
+                self.is_stopped = wants_to_stop()
+            else:
+                self._new(pool.size - len(search.ask().rows))
+                self._evaluate(search.ask(), deadline, wants_to_stop)
+        return self.is_stopped
+
+    def close(self) -> None:
+        """Let the workers go, and tell and save every answer that has come in."""
+        with self.session.guard():
+            if self.pool is not None:
+                self._keep(self.pool.close())
+            self._tell_and_save()
+
+    def _new(self, count: int) -> Request:
+        """Return new points of an asynchronous search. The run's first ones are saved at once."""
+        assert isinstance(self.search, AsynchronousSearch)
+        with self.session.guard():
+            request = self.search.hand_out(count)
+            if not self.search.progress.evaluations:  # by them, a resumed run knows its log
+                self.session.save()
+        return request
+
+    def _evaluate(
+        self, request: Request, deadline: float, wants_to_stop: Callable[[], bool] | None = None
+    ) -> None:
+        """Evaluate some points, or as many as there is time for, and tell the search.
+
+        With `wants_to_stop`, each worker that finishes gets a new point, until that says True.
+        """
+        tasks = deque(self._split(request))
         if self.pool is not None:
             try:
-                self._evaluate_on_workers(self.pool, tasks, deadline)
+                self._evaluate_on_workers(self.pool, tasks, deadline, wants_to_stop)
             except BaseException:
                 if self.session.has_files:  # otherwise there is nowhere to keep the answers
                     self._wait_for_calls_in_hand(self.pool)
@@ -118,14 +163,16 @@ class Evaluator:
                 self._tell_and_save_if_due(answer.seconds)
         self._tell()
 
-    def close(self) -> None:
-        """Let the workers go, and tell and save every answer that has come in."""
-        with self.session.guard():
-            if self.pool is not None:
-                self._keep(self.pool.close())
-            self._tell_and_save()
+    def _split(self, request: Request) -> list[Task]:
+        return split(request, self.problem.vectorized, self.calls_per_batch)
 
-    def _evaluate_on_workers(self, pool: Pool, tasks: deque[Task], deadline: float) -> None:
+    def _evaluate_on_workers(
+        self,
+        pool: Pool,
+        tasks: deque[Task],
+        deadline: float,
+        wants_to_stop: Callable[[], bool] | None,
+    ) -> None:
         errors: list[BaseException] = []
         has_files = self.session.has_files
         while (tasks or pool.is_busy) and time.monotonic() < deadline:
@@ -136,11 +183,16 @@ class Evaluator:
                     # Work in hand gets a while to finish, if there is a file to keep it in.
                     grace = max(LEAST_GRACE, 2 * self.longest_seconds) if has_files else 0.0
                     deadline = min(deadline, time.monotonic() + grace)
-                if errors:
-                    tasks.clear()
-                pool.feed(tasks, self._chunk_size(pool, len(tasks)))
                 times = [each.seconds for each in collected if isinstance(each, Answer)]
+                if errors or self.is_stopped:
+                    tasks.clear()
+                elif wants_to_stop is not None and times:
+                    self._tell()
+                    tasks += self._split(self._new(pool.size - len(self.search.ask().rows)))
+                pool.feed(tasks, self._chunk_size(pool, len(tasks)))
                 self._tell_and_save_if_due(max(times, default=0.0))
+            if wants_to_stop is not None and times and not self.is_stopped:
+                self.is_stopped = wants_to_stop()
             for message in pool.warnings[self.warnings_issued :]:
                 self.warnings_issued += 1
                 arguments.warn(message)
@@ -148,6 +200,11 @@ class Evaluator:
                 pool.wait(min(POLL_INTERVAL, deadline - time.monotonic()))
         if errors:
             raise errors[0]
+
+    def _warn_of_idle_workers(self) -> None:
+        """Warn, but only once, if the batches so far have kept most of the workers waiting."""
+        if self.pool is not None and (message := self.idleness.after_batch(self.search.options)):
+            arguments.warn(message)
 
     def _chunk_size(self, pool: Pool, waiting: int) -> int:
         """Return how many of the waiting tasks a free worker should get."""
@@ -175,6 +232,7 @@ class Evaluator:
                 errors.append(each)
                 continue
             self.untold.append(each)
+            self.idleness.note(each.seconds)
             self.longest_seconds = max(self.longest_seconds, each.seconds)
             fading = 0.8 * min(self.recent_seconds, self.longest_seconds)
             self.recent_seconds = max(each.seconds, fading)

@@ -121,7 +121,7 @@ class Processes:
         self.warnings = shipment.warnings
         threads = str(max(1, cpu_count() // size))
         self.environment = dict.fromkeys(THREAD_LIMITS, threads) | dict(os.environ)
-        self.size, self.timeout = size, timeout
+        self.problem, self.size, self.timeout = problem, size, timeout
         self.workers: list[Worker] = []
 
     @property
@@ -131,7 +131,8 @@ class Processes:
 
     def feed(self, tasks: deque[Task], chunk: int) -> None:
         """Start workers as needed, and take up to `chunk` tasks off the queue for each free one."""
-        while len(self.workers) < min(self.size, len(tasks)):
+        wanted = len(tasks) + sum(bool(worker.tasks) for worker in self.workers)
+        while len(self.workers) < min(self.size, wanted):
             self.workers.append(_resting_or_new_worker(self.environment))
         for worker in self.workers:
             with suppress(OSError):  # `collect` reports a death
@@ -215,7 +216,7 @@ class Processes:
                     worker.since = time.monotonic()
             if is_alive:
                 return True
-        where = f" at x = {worker.tasks[0].x}" if worker.tasks else ""
+        where = f" at x = {self.problem.values_of(worker.tasks[0].x)}" if worker.tasks else ""
         answers.append(TerminatedWorkerError(f"a worker died{where}"))
         return False
 

@@ -46,5 +46,5 @@ def perform(problem: Problem, task: Task) -> Answer:
         output = problem.call_model(task.x, task.seed)
     else:  # the user has put an `evaluate` of their own in the place of ours
         seeds = None if task.seed is None else np.atleast_1d(task.seed)
-        output = ModelOutput(*problem.evaluate(np.atleast_2d(task.x).copy(), seeds))
+        output = ModelOutput(*problem.evaluate(problem.values_of(np.atleast_2d(task.x)), seeds))
     return Answer(task.rows, output, time.monotonic() - started)

@@ -1,0 +1,196 @@
+"""`OptunaSampler`: the mixture method for a study of Optuna's.
+
+The study's storage is the only memory that counts. Before each suggestion, the sampler tells an
+asynchronous search of the trials that have begun or ended since the last, whoever has run them.
+"""
+
+import threading
+import zlib
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from mocem.optimize import methods
+from mocem.optimize.engine.asynchronous import AsynchronousSearch
+from mocem.optimize.engine.options import Options
+from mocem.optimize.inputs.declarations import LARGEST_INTEGER, Choice, Integer, Real
+from mocem.optimize.inputs.known import Known
+from mocem.optimize.inputs.model_output import ModelOutput
+from mocem.optimize.inputs.output_form import stated_form
+from mocem.optimize.inputs.variables import Variables
+from mocem.points import Matrix, own_generator
+
+try:
+    from optuna import Study, samplers
+    from optuna.distributions import BaseDistribution, CategoricalDistribution, IntDistribution
+    from optuna.search_space import IntersectionSearchSpace
+    from optuna.study import StudyDirection
+    from optuna.trial import FrozenTrial, TrialState
+except ImportError as error:
+    raise ImportError("mocem.OptunaSampler needs Optuna: pip install 'optuna>=5'") from error
+
+Space = dict[str, BaseDistribution]
+NO_BUDGET = 10**9  # Optuna decides when to stop
+
+
+class OptunaSampler(samplers.BaseSampler):
+    """A sampler for `optuna.create_study`, with one objective or many.
+
+    Args:
+        seed: as in `mocem.minimize`. Processes that share a study may have the same seed.
+        constraints_func: from a finished trial to values that must be at most 0. It is not needed
+            if the objective calls `trial.set_constraint`.
+        independent_sampler: for the parameters that only some trials have, or whose range has
+            changed. By default they are drawn at random.
+    """
+
+    def __init__(
+        self,
+        *,
+        seed: Any = None,
+        constraints_func: Callable[[FrozenTrial], Sequence[float]] | None = None,
+        independent_sampler: samplers.BaseSampler | None = None,
+    ) -> None:
+        self._seed = int(own_generator(seed).integers(2**63))
+        self._constraints_func, self._independent_sampler = constraints_func, independent_sampler
+        self._spaces: dict[tuple[str, int], IntersectionSearchSpace] = {}
+        self._followers: dict[tuple[str, int], _Follower] = {}
+        self._lock = threading.Lock()  # with n_jobs, Optuna's threads share one sampler
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_lock": None, "_spaces": {}, "_followers": {}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _lock=threading.Lock())
+
+    def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> Space:
+        """Return the parameters that all the completed trials have in common."""
+        with self._lock:
+            shared = self._spaces.setdefault(_key(study), IntersectionSearchSpace())
+            space = shared.calculate(study)
+        return {name: each for name, each in space.items() if _can_be_searched(each)}
+
+    def sample_relative(
+        self, study: Study, trial: FrozenTrial, search_space: Space
+    ) -> dict[str, Any]:
+        """Return the search's next point, or a random one if no point is left untried."""
+        if not search_space:
+            return {}
+        with self._lock:
+            trials, follower = study.get_trials(deepcopy=False), self._followers.get(_key(study))
+            if follower is None or follower.space != search_space or not follower.follow(trials):
+                # No other process has this trial's number, so none draws the same points.
+                follower = _Follower(study, search_space, trials, [self._seed, trial.number])
+                self._followers[_key(study)] = follower
+            return follower.suggest(trial.number) or {
+                name: self.sample_independent(study, trial, name, each)
+                for name, each in search_space.items()
+            }
+
+    def sample_independent(
+        self,
+        study: Study,
+        trial: FrozenTrial,
+        param_name: str,
+        param_distribution: BaseDistribution,
+    ) -> Any:
+        """Return a value for a parameter that the search does not cover."""
+        seed = zlib.crc32(f"{self._seed} {trial.number} {param_name!a}".encode())
+        sampler = self._independent_sampler or samplers.RandomSampler(seed)
+        return sampler.sample_independent(study, trial, param_name, param_distribution)
+
+    def after_trial(
+        self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
+    ) -> None:
+        """Store the values of `constraints_func` with the trial, as Optuna's own samplers do."""
+        if self._constraints_func is not None:
+            samplers._base._process_constraints_after_trial(
+                self._constraints_func, study, trial, state
+            )
+
+
+class _Follower:
+    """An asynchronous search that is kept in step with a study's trials."""
+
+    def __init__(self, study: Study, space: Space, trials: list[FrozenTrial], seed: Any) -> None:
+        self.space, self.objectives = space, len(study.directions)
+        self.variables = Variables([_declaration(each) for each in space.values()])
+        finished = [trial for trial in trials if trial.state.is_finished()]
+        self.finished = {trial.number for trial in finished}
+        self.constraints = sorted({name for trial in finished for name in trial.constraints})
+        self.rows: dict[int, int] = {}  # of the search's pending points, by their trial's number
+        maximize = [each == StudyDirection.MAXIMIZE for each in study.directions]
+        form, (_, settings) = stated_form(maximize, None), methods.choose("mixture", {})
+        options = Options(self.variables, form, "mixture", settings, NO_BUDGET, None, True)
+        known, x = self._with_points(finished)
+        self.search = AsynchronousSearch(options, None, seed, Known(x, self._output(known)))
+        self.follow(trials)
+
+    def suggest(self, number: int) -> dict[str, Any]:
+        """Return new parameters for the trial with this number, or none if all have been tried."""
+        request = self.search.hand_out(1)
+        if not len(request.rows):
+            return {}
+        self.rows[number] = int(request.rows[0])
+        pairs = zip(self.space.items(), request.x[0].tolist(), strict=True)
+        return {name: each.to_external_repr(value) for (name, each), value in pairs}
+
+    def follow(self, trials: list[FrozenTrial]) -> bool:
+        """Tell the search what is new, or return False if a new constraint needs a new search."""
+        for trial in [each for each in trials if each.number not in self.finished]:
+            if trial.state.is_finished() and not set(trial.constraints) <= set(self.constraints):
+                return False
+            x = self._with_points([trial])[1]
+            if trial.number not in self.rows and len(x):
+                self.rows[trial.number] = int(self.search.adopt(x)[0])
+                self.search.drop_queue()  # its points were picked with no thought of this one
+            if trial.state.is_finished():
+                self.finished.add(trial.number)
+                # The trial may not have used the suggestion: some parameters may have been fixed.
+                if trial.number in self.rows:
+                    self.search.withdraw(self.rows.pop(trial.number))
+                if len(x):
+                    self.search.tell(self._output([trial]), rows=self.search.adopt(x))
+        return True
+
+    def _with_points(self, trials: list[FrozenTrial]) -> tuple[list[FrozenTrial], Matrix]:
+        """Return the trials that have a point of the search's space, and those points."""
+        space = self.space.items()
+        trials = [trial for trial in trials if space <= trial.distributions.items()]
+        rows = [[each.to_internal_repr(t.params[name]) for name, each in space] for t in trials]
+        x = np.reshape(rows, (len(trials), len(space))).astype(float)
+        inside = np.flatnonzero(self.variables.within_bounds(x).all(axis=1))
+        return [trials[row] for row in inside], self.variables.nearest(x[inside])
+
+    def _output(self, trials: list[FrozenTrial]) -> ModelOutput:
+        """Return the trials' results. One that has failed or was pruned has no objectives."""
+        f = np.full((len(trials), self.objectives), np.nan)
+        violation = np.zeros((len(trials), len(self.constraints)))
+        for row, trial in enumerate(trials):
+            violation[row] = [trial.constraints.get(name, 0.0) for name in self.constraints]
+            if trial.state == TrialState.COMPLETE:
+                f[row] = trial.values
+        return ModelOutput(f, np.maximum(violation, 0))
+
+
+def _key(study: Study) -> tuple[str, int]:
+    """Return what tells a study from any other that the same sampler is used for."""
+    return f"{study.study_name} {study._study_id}", id(study._storage)
+
+
+def _can_be_searched(distribution: BaseDistribution) -> bool:
+    if isinstance(distribution, IntDistribution):
+        return (
+            not distribution.single()
+            and max(-distribution.low, distribution.high) <= LARGEST_INTEGER
+        )
+    return not distribution.single()
+
+
+def _declaration(distribution: Any) -> Real | Integer | Choice:
+    """Return a distribution as one of our variables. Optuna knows an option by its place."""
+    if isinstance(distribution, CategoricalDistribution):
+        return Choice(range(len(distribution.choices)))
+    kind = Integer if isinstance(distribution, IntDistribution) else Real
+    return kind(distribution.low, distribution.high, log=distribution.log, step=distribution.step)
