@@ -9,8 +9,9 @@
 # %% [markdown]
 # # 8. Your own problem
 #
-# Real models have constraints, whole-number decisions, noise and a cost per run. Here are two, each
-# checked against an answer that is known by other means, and then a cell to copy for your own.
+# Real models have constraints, whole-number decisions, noise and a cost per run. Here are several,
+# most of them checked against an answer that is known by other means, and then a cell to copy for
+# your own.
 #
 # **Goals.** You will be able to hand a model to `mocem.minimize`, read the result, and check it.
 #
@@ -27,9 +28,11 @@ out = ""  # a folder for the figures; by default a temporary one
 # %% tags=["hide-input"]
 import os
 import tempfile
+from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
 
+import moocore
 import numpy as np
 import pandas as pd
 import simpy
@@ -422,6 +425,111 @@ bar = ax.figure.colorbar(dots, label="week")
 # looking around at first. Mark a spoiled experiment with `yes` in a column called `failed`. If a
 # row cannot be used, a warning says why.
 #
+# ## Log scales, steps and choices
+#
+# Not every variable is a plain range. Suppose that the reaction also takes a catalyst, whose useful
+# dose could be anywhere across five powers of ten. The oven's dial moves in steps of 5 degrees, and
+# there are three solvents, which have no order. We declare each variable as what it is, and the
+# model gets the values themselves.
+
+# %%
+# How much each solvent speeds up the reaction, and how much the side reaction.
+SOLVENTS = {"water": (0.3, 0.1), "ethanol": (1.0, 1.0), "toluene": (0.8, 2.0)}
+
+
+def reaction(x):
+    dose, temperature, solvent = x
+    faster, dirtier = SOLVENTS[solvent]
+    converted = 1 - np.exp(-faster * np.exp((temperature - 70) / 25) * dose / (dose + 0.001))
+    spoiled = 1 - np.exp(-dirtier * np.exp((temperature - 90) / 15) * (0.02 + 5 * dose) - dose)
+    return 100 * converted * (1 - spoiled), 100 * spoiled
+
+
+# %% tags=["nbval-ignore-output"]
+declared = mocem.minimize(
+    reaction,
+    bounds={
+        "dose": mocem.Real(1e-5, 1, log=True),
+        "temperature": mocem.Real(30, 120, step=5),
+        "solvent": mocem.Choice(list(SOLVENTS)),
+    },
+    maximize={"yield": True, "impurity": False},
+    max_evaluations=100,
+    seed=study.seed,
+)
+table(declared.to_frame().tail(4))
+
+# %% [markdown]
+# ### The same through Optuna
+#
+# If you already have a study in Optuna, with its database and its workers, keep it and change only
+# the sampler. Optuna's default sampler, TPE, solves the problem too, for comparison. This cell
+# needs `pip install optuna`.
+
+
+# %%
+def objectives(trial):
+    dose = trial.suggest_float("dose", 1e-5, 1, log=True)
+    temperature = trial.suggest_float("temperature", 30, 120, step=5)
+    solvent = trial.suggest_categorical("solvent", list(SOLVENTS))
+    return reaction([dose, temperature, solvent])
+
+
+fronts = {"minimize": declared.f}
+if find_spec("optuna"):
+    import optuna
+
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    for sampler in (
+        mocem.OptunaSampler(seed=study.seed),
+        optuna.samplers.TPESampler(seed=study.seed),
+    ):
+        trials = optuna.create_study(directions=["maximize", "minimize"], sampler=sampler)
+        trials.optimize(objectives, n_trials=100)
+        fronts[str(sampler)] = np.array([trial.values for trial in trials.best_trials])
+
+# %% [markdown]
+# ### Is it right?
+#
+# This model is so cheap that we can try 400 doses with every temperature and solvent, and take the
+# front of those 22,800 points as the truth. The *gap* is the share of its hypervolume that a search
+# has missed.
+
+# %% tags=["nbval-ignore-output", "hide-input"]
+grid = list(product(np.geomspace(1e-5, 1, 400), range(30, 121, 5), SOLVENTS))
+truth = pd.DataFrame(map(reaction, grid), columns=["yield", "impurity"])
+truth["solvent"] = [solvent for *_, solvent in grid]
+truth = truth[moocore.is_nondominated(truth[["yield", "impurity"]], maximise=[True, False])]
+
+
+def volume(front):
+    return moocore.hypervolume(front, [0, 1.1 * truth["impurity"].max()], maximise=[True, False])
+
+
+gaps = {name: 1 - volume(f) / volume(truth[["yield", "impurity"]]) for name, f in fronts.items()}
+(ax,) = style.panels(size=(6, 4))
+ax.plot(truth["yield"], truth["impurity"], ".", color=style.GREY, label="true front")
+looks = {"minimize": ("o", style.RED), "OptunaSampler": ("s", style.SKY), "TPESampler": ("^", "k")}
+for name, front in fronts.items():
+    marker, colour = looks[name]
+    ax.plot(*front.T, marker, color=colour, mfc="none", label=f"{name}, gap {gaps[name]:.1%}")
+ax.set(xlabel="yield (max)", ylabel="impurity (min)")
+legend = ax.legend()
+
+# %% [markdown]
+# *The fronts after 100 evaluations. Both ways of running the mixture end close to the true front.*
+#
+# <!-- alt: Impurity against yield. The true front is flat at first and rises steeply at the highest
+# yields. The points of minimize and of OptunaSampler lie along it, and those of TPE are fewer. -->
+
+# %% tags=["hide-input"]
+ours = [gap for name, gap in gaps.items() if name != "TPESampler"]
+print("The mixture is within 3% of the true hypervolume:", max(ours) < 0.03)
+
+# %% [markdown]
+# One run on one problem proves little. The [results](../docs/results.md#in-optuna) compare the two
+# samplers on many.
+#
 # ## A cell to copy
 #
 # Replace the model, the bounds and the names. The lines in comments are there when you need them.
@@ -435,16 +543,16 @@ def model(x):
 
 result = mocem.minimize(
     model,
-    bounds=[(2, 6), (4, 20)],
+    bounds=[(2, 6), (4, 20)],  # or mocem.Real(2, 6, step=0.5), mocem.Integer, mocem.Choice
     constraints=NonlinearConstraint(lambda x: x[1] / x[0], 2.5, np.inf),
     maximize=[True, False],
     variable_names=["radius", "height"],
     objective_names=["volume", "metal"],
     max_evaluations=2000,
     seed=1,
-    # integrality=[False, True],  # whole numbers
     # replications=5,             # a noisy model(x, seed)
     # workers=-1,                 # a slow model: use every core
+    # asynchronous=True,          # many workers, or calls of uneven length
     # checkpoint="can.npz",       # the same call resumes after a crash
     # log="can.csv",              # every evaluation, as it ends
     # timeout=600,                # seconds, for a model that may hang

@@ -11,6 +11,7 @@ points near good ones, where the paper samples one variable at a time. Read the 
     elite         which points are kept
     archive       every non-dominated point so far, and what a new point adds to them
     tolerance     how a constraint that is hard to meet is widened at first
+    choices       variables whose values have no order
 
 A cheap model picks each sample from many candidates, and from fewer as the run goes on:
 
@@ -18,6 +19,8 @@ A cheap model picks each sample from many candidates, and from fewer as the run 
     acquisition   the rule that picks among them
     surrogate     the model that predicts a candidate's objectives and violations
     training_set  which evaluated points the model is fitted to
+
+`asynchronous` wraps the loop for runs in which new points are drawn while others are still out.
 
 Arrays have one point per row: x is (N, D), and the objectives f, which are minimised, are (N, K).
 """

@@ -25,7 +25,10 @@ def score(state: State, model: Surrogate, predicted: Points, allowed: Mask) -> V
     It is the candidate's lead over the front. Below all those come the candidates that are
     predicted to be infeasible, by their violation, and last those that are not `allowed`.
     """
-    front = model.scale(_front_so_far(state))
+    return _score_against(model.scale(_front_so_far(state)), model, predicted, allowed)
+
+
+def _score_against(front: Matrix, model: Surrogate, predicted: Points, allowed: Mask) -> Vector:
     leads = additive_lead(_tilted(model.scale(predicted.f)), _tilted(front))
     violation = row_sums(predicted.violation / np.maximum(predicted.violation.max(axis=0), 1e-300))
     scores = np.where(violation > 0, INFEASIBLE * (1 + violation), leads)
@@ -41,10 +44,10 @@ def pick(
     any. Its prediction then joins the front, so that the next pick goes elsewhere. The last picks
     explore: they come from the quarter of the candidates that is farthest from any evaluated point.
     """
-    f, scores = model.scale(predicted.f), score(state, model, predicted, allowed)
+    f, front = model.scale(predicted.f), model.scale(_front_so_far(state))
+    scores = _score_against(front, model, predicted, allowed)
     exploiting = count - int(EXPLORING_SHARE * count + rng.random())
     shortlist = np.argsort(-scores)[: min(SHORTLIST, np.count_nonzero(scores > 0))]
-    front = model.scale(_front_so_far(state))
     by_volume = shortlist[most_hypervolume(f[shortlist], front, exploiting, rng)]
     if exploiting < count:
         distance = training_set.squared_distances_to(state, predicted.x).min(axis=1)

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mocem.mixture import loop, pacing
-from mocem.mixture.draws import Rules, latin_hypercube
+from mocem.mixture.draws import Rules, is_jump, latin_hypercube
 from mocem.mixture.loop import extend as extend
 from mocem.mixture.loop import finish as finish
-from mocem.points import Integers, Mask, Matrix, Points, empty_vector, nothing
+from mocem.points import Integers, Mask, Matrix, Points, empty_vector, join, nothing
 
-DESIGN_SHARE = 0.5  # of the initial design must be back before a model is fitted to it
+DESIGN_SHARE = 0.3  # of the initial design must be back before a model is fitted to it
 
 
 @dataclass
@@ -24,7 +24,7 @@ class State(loop.State):
 
     drawn: Matrix = nothing()  # the points
     drawn_by: Integers = empty_vector(np.int64)  # the component that drew each
-    drawn_from: Matrix = nothing()  # each one's parent, or NaN if that was only a candidate
+    drawn_from: Points = Points()  # each one's parent; its f is NaN if it was only predicted
     results_wanted: int = 0  # for the first sample, while that is out
 
 
@@ -32,9 +32,8 @@ def start(
     bounds: Matrix, budget: int, settings: loop.Settings, unordered: Mask | None = None
 ) -> State:
     """Return the state of a new run."""
-    no_points = np.empty((0, len(bounds)))
     first = loop.start(bounds, budget, settings, unordered)
-    return State(**vars(first), drawn=no_points, drawn_from=no_points)
+    return State(**vars(first), drawn=np.empty((0, len(bounds))))
 
 
 def ask(state: State, left: int, rng: np.random.Generator, rules: Rules) -> Matrix:
@@ -47,7 +46,7 @@ def ask(state: State, left: int, rng: np.random.Generator, rules: Rules) -> Matr
         state.results_wanted = int(DESIGN_SHARE * pacing.initial_design(state))
         if rules.needs_initial_design:
             state.results_wanted = pacing.design_for_equalities(state)
-    if len(state.parents):
+    if len(state.parents) and not state.has_placeholders:
         _note_origins(state, x, rules.pending)
     # A sample is in the order of its components, and may be used only in part.
     return rng.permutation(x)
@@ -64,19 +63,21 @@ def tell(state: State, sample: Points, free: int, rules: Rules) -> None:
         rows = rows[np.argsort(state.drawn_by[origins[rows]], kind="stable")]
         components = state.drawn_by[origins[rows]]
         state.component_counts = np.bincount(components, minlength=len(state.merit))
-        state.parents = _rows_in(state.drawn_from[origins[rows]], state.elite.x)
+        state.parents = np.full(len(rows), -1)  # they may have left the elite by now
         loop.tell(state, sample[rows], 0, rules)
+        jumps = rows[is_jump(state, components)]
+        loop.remember_jumps(state, state.drawn_from[origins[jumps]], sample[jumps])
     state.results_wanted = 0
 
 
 def _note_origins(state: State, x: Matrix, pending: Matrix) -> None:
     """Add the sample that was just drawn to `state.drawn`, and drop what is no longer pending."""
-    components = np.repeat(np.arange(len(state.merit)), state.component_counts)
-    parents = np.where(state.parents[:, None] >= 0, state.elite.x[state.parents], np.nan)
+    parents = state.elite[state.parents]  # a copy
+    parents.f[state.parents < 0] = np.nan
     is_out = _rows_in(state.drawn, pending) >= 0
     state.drawn = np.vstack([state.drawn[is_out], x])
-    state.drawn_by = np.append(state.drawn_by[is_out], components)
-    state.drawn_from = np.vstack([state.drawn_from[is_out], parents])
+    state.drawn_by = np.append(state.drawn_by[is_out], state.components)
+    state.drawn_from = join(state.drawn_from[is_out], parents)
 
 
 def _rows_in(x: Matrix, among: Matrix) -> Integers:

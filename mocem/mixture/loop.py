@@ -4,7 +4,7 @@ import numpy as np
 
 from mocem.mixture import archive as archives
 from mocem.mixture import pacing, screening, tolerance, training_set
-from mocem.mixture.draws import Rules, draw, latin_hypercube
+from mocem.mixture.draws import Rules, draw, is_jump, latin_hypercube
 from mocem.mixture.elite import select
 from mocem.mixture.state import Settings, State
 from mocem.paper.cem import smooth
@@ -85,7 +85,8 @@ def update_mixture(state: State, sample: Points) -> None:
         if not gain.any():  # then a point gains by getting into the elite
             gain[worked] = np.isin(np.arange(len(new)), kept)
         refit_weights(state, gain)
-        remember_jumps(state, sample)
+        jumps = (is_jump(state, state.components) & (state.parents >= 0)).nonzero()[0]
+        remember_jumps(state, state.elite[state.parents[jumps]], sample[jumps])
     # Step 5: remember earlier points, for the component `momentum`, and archive the sample.
     a_third = state.elite.x[state.steps % 3 :: 3]  # of the old elite, and another third each step
     old = a_third if state.earlier_elites.size else pool.x  # at first there is no old elite
@@ -98,18 +99,14 @@ def update_mixture(state: State, sample: Points) -> None:
 def refit_weights(state: State, gain: Vector) -> None:
     """Move `state.merit` towards each component's share of the gain per point, by equation (6)."""
     counts = state.component_counts
-    drawn_by = np.repeat(np.arange(len(counts)), counts)
-    gain_per_point = np.bincount(drawn_by, gain, len(counts)) / np.maximum(counts, 1)
+    gain_per_point = np.bincount(state.components, gain, len(counts)) / np.maximum(counts, 1)
     if gain_per_point.any():
         shares = gain_per_point / gain_per_point.sum()
         state.merit = smooth(shares, state.merit, state.settings.smoothing)
 
 
-def remember_jumps(state: State, sample: Points) -> None:
+def remember_jumps(state: State, before: Points, after: Points) -> None:
     """Add to `state.jump_lengths` the jumps that landed on a point that dominates their parent."""
-    is_jump = [name == "jump" for name in state.settings.components]
-    rows = (np.repeat(is_jump, state.component_counts) & (state.parents >= 0)).nonzero()[0]
-    before, after = state.elite[state.parents[rows]], sample[rows]
     change = after.f - before.f
     is_better = (change.max(axis=1) <= 0) & (row_sums(change) < 0)
     is_better &= row_sums(after.violation) <= row_sums(before.violation)

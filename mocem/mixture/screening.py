@@ -17,7 +17,7 @@ from mocem.mixture.elite import select
 from mocem.mixture.state import State
 from mocem.mixture.surrogate import Surrogate
 from mocem.mixture.tolerance import relaxed
-from mocem.points import Mask, Matrix, Points, join
+from mocem.points import Integers, Mask, Matrix, Points, join
 
 if TYPE_CHECKING:
     from threadpoolctl import ThreadpoolController
@@ -37,30 +37,28 @@ def screen(state: State, size: int, rng: Generator, rules: Rules) -> Draws:
     with _TURN_TO_SCREEN, _thread_pools().limit(limits=1):
         model = surrogate.fit(state)
         is_blind = rng.random(size) < blind_share(state, model)
-        expected = with_pending(state, model, rules.pending)
+        expected, real_rows = with_pending(state, model, rules.pending)
         if pacing.usual_population(state) > SMALL_SAMPLE:
-            return tournaments(expected, state.elite, model, is_blind, rng, rules)
-        drawn, predicted, allowed = candidates(expected, state.elite, model, size, rng, rules)
-        rows = acquisition.pick(expected, model, predicted, allowed, size - is_blind.sum(), rng)
-    # The blind picks are random ones of the rest.
-    # Allowed ones are preferred, and among those the ones of the first round.
-    preference = 4 * allowed + 2 * (drawn.parents >= 0) + rng.random(len(allowed))
-    preference[rows] = -1
-    rows = np.append(rows, np.argsort(-preference)[: size - len(rows)])
-    return drawn.take(rows[np.argsort(drawn.components[rows], kind="stable")])
+            drawn = tournaments(expected, model, is_blind, rng, rules)
+        else:
+            drawn = best_candidates(expected, model, is_blind, rng, rules)
+    return drawn._replace(parents=np.where(drawn.parents >= 0, real_rows[drawn.parents], -1))
 
 
-def with_pending(state: State, model: Surrogate, pending: Matrix) -> State:
-    """Return a copy of the state in which the pending points have come back just as predicted.
+def with_pending(state: State, model: Surrogate, pending: Matrix) -> tuple[State, Integers]:
+    """Return the state as it would be if the pending points came back just as predicted.
 
-    Candidates that are judged against it do not fill the same gaps again. Ginsbourger, Le Riche and
-    Carraro (2010) call this the kriging believer.
+    A sample that is drawn from it builds on those points, and does not fill the same gaps again.
+    Ginsbourger, Le Riche and Carraro (2010) call this the kriging believer. The second result has
+    for each point of that state's elite its row in the real elite, or -1.
     """
     if not len(pending):
-        return state
+        return state, np.arange(len(state.elite))
     believed = model.predict(pending[:MOST_BELIEVED])
-    elite, training = join(state.elite, believed), join(state.training_set, believed)
-    return replace(state, elite=elite, training_set=training)
+    pool = join(state.elite, believed)
+    rows = np.concatenate(select(relaxed(state, pool), pacing.elite_size(state)))
+    expected = replace(state, elite=pool[rows], training_set=join(state.training_set, believed))
+    return expected, np.where(rows < len(state.elite), rows, -1)
 
 
 def blind_share(state: State, model: Surrogate) -> float:
@@ -73,13 +71,28 @@ def blind_share(state: State, model: Surrogate) -> float:
     return BLIND_SHARE * model.relative_loo_error * spent / (spent + pacing.SHORTEST_HORIZON)
 
 
+def best_candidates(
+    state: State, model: Surrogate, is_blind: Mask, rng: Generator, rules: Rules
+) -> Draws:
+    """Return a small sample, whose points are picked one by one from all the candidates."""
+    size = len(is_blind)
+    drawn, predicted, allowed = candidates(state, model, size, rng, rules)
+    rows = acquisition.pick(state, model, predicted, allowed, size - is_blind.sum(), rng)
+    # The blind picks are random ones of the rest.
+    # Allowed ones are preferred, and among those the ones of the first round.
+    preference = 4 * allowed + 2 * (drawn.parents >= 0) + rng.random(len(allowed))
+    preference[rows] = -1
+    rows = np.append(rows, np.argsort(-preference)[: size - len(rows)])
+    return drawn.take(rows[np.argsort(drawn.components[rows], kind="stable")])
+
+
 def candidates(
-    state: State, parents: Points, model: Surrogate, size: int, rng: Generator, rules: Rules
+    state: State, model: Surrogate, size: int, rng: Generator, rules: Rules
 ) -> tuple[Draws, Points, Mask]:
     """Return two rounds of draws, their predicted values, and which of them may be evaluated."""
     total = min(max(pacing.CANDIDATES, 20 * size), MOST_CANDIDATES)
     count = max(total // 2, size)
-    first = draw(state, parents, count, rng, rules)
+    first = draw(state, state.elite, count, rng, rules)
     predicted, allowed = model.predict(first.x), rules.allows(first.x)
     # The second round starts from the elite that there would be if the predictions were true.
     pool = join(predicted[allowed], relaxed(state, state.elite))
@@ -96,7 +109,7 @@ def candidates(
 
 
 def tournaments(
-    state: State, parents: Points, model: Surrogate, is_blind: Mask, rng: Generator, rules: Rules
+    state: State, model: Surrogate, is_blind: Mask, rng: Generator, rules: Rules
 ) -> Draws:
     """Return a large sample. Each of its points is the best of a few draws of one component.
 
@@ -105,7 +118,7 @@ def tournaments(
     """
     size = len(is_blind)
     rivals = min(pacing.candidates_per_point(state), max(MOST_CANDIDATES // size, 2))
-    drawn = draw(state, parents, size, rng, rules, repeats=rivals)
+    drawn = draw(state, state.elite, size, rng, rules, repeats=rivals)
     winners = np.arange(size) * rivals
     # A jump looks for a valley that the model has not seen, so the model must not judge it.
     is_judged = ~is_blind & ~is_jump(state, drawn.components[winners])

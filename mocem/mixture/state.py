@@ -52,6 +52,11 @@ class State:
     done: bool = False  # always False, because the mixture has no early stop
 
     @property
+    def components(self) -> Integers:
+        """Return the component that drew each point of the sample."""
+        return np.repeat(np.arange(len(self.component_counts)), self.component_counts)
+
+    @property
     def ranges(self) -> Vector:
         """Return each variable's upper bound less its lower bound."""
         return self.bounds[:, 1] - self.bounds[:, 0]

@@ -1,6 +1,7 @@
 """Everything between a user's model and the result. The methods themselves are not here.
 
-    minimize, optimizer   the two ways in; `set_up` prepares a run for both
+    minimize, optimizer   the two main ways in; `set_up` prepares a run for both
+    optuna_sampler        a third, for a study of Optuna's
     result, plot          what comes out
     methods               the contract that a method meets, and the methods by name
 

@@ -20,7 +20,9 @@ from mocem.optimize.inputs.from_pymoo import from_pymoo
 from mocem.optimize.inputs.problem import Problem
 from mocem.optimize.result import Result
 from mocem.optimize.set_up import open_session
-from mocem.optimize.workers.evaluator import Evaluator, pool_for
+from mocem.optimize.workers.evaluator import Evaluator
+from mocem.optimize.workers.inbox import Inbox
+from mocem.optimize.workers.pools import pool_for
 
 
 def minimize(
@@ -137,10 +139,12 @@ def minimize(
 
             bar = tqdm(total=options.budget, initial=search.progress.evaluations, unit="eval")
             on_progress = resources.enter_context(bar).update
-        evaluator = Evaluator(problem, session, pool, timeout, on_progress)
+        wants_to_stop = partial(_wants_to_stop, callback, search)
+        evaluator = Evaluator(problem, Inbox(session, on_progress), pool, timeout, wants_to_stop)
         resources.callback(evaluator.close)
-        is_stopped = evaluator.run(deadline, partial(_wants_to_stop, callback, search))
-    return result_of(search, "" if is_stopped or search.done else "max_seconds had passed")
+        evaluator.run(deadline)
+    is_out_of_time = not (search.done or evaluator.is_stopped)
+    return result_of(search, "max_seconds had passed" if is_out_of_time else "")
 
 
 _DEFAULTS = {

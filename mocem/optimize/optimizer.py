@@ -113,6 +113,7 @@ class Optimizer:
         with session.guard():
             request = search.hand_out(1 if self._last_n is None else self._last_n)
             session.save()
+            session.is_resting = session.checkpoint_path is not None  # all that it knows is saved
         return values.values_of(search.options.variables, request.x)
 
     def tell(self, x: Any, f: Any, violation: Any = None, seeds: Any = None) -> None:

@@ -14,7 +14,7 @@ import numpy as np
 from mocem.optimize import methods
 from mocem.optimize.engine.asynchronous import AsynchronousSearch
 from mocem.optimize.engine.options import Options
-from mocem.optimize.inputs.declarations import LARGEST_INTEGER, Choice, Integer, Real
+from mocem.optimize.inputs.declarations import Choice, Integer, Real, checked
 from mocem.optimize.inputs.known import Known
 from mocem.optimize.inputs.model_output import ModelOutput
 from mocem.optimize.inputs.output_form import stated_form
@@ -54,12 +54,13 @@ class OptunaSampler(samplers.BaseSampler):
     ) -> None:
         self._seed = int(own_generator(seed).integers(2**63))
         self._constraints_func, self._independent_sampler = constraints_func, independent_sampler
-        self._spaces: dict[tuple[str, int], IntersectionSearchSpace] = {}
-        self._followers: dict[tuple[str, int], _Follower] = {}
         self._lock = threading.Lock()  # with n_jobs, Optuna's threads share one sampler
+        self._study: tuple[object, int] | None = None  # the storage and the study's number in it
+        self._shared_space = IntersectionSearchSpace()
+        self._follower: _Follower | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_lock": None, "_spaces": {}, "_followers": {}}
+        return vars(self) | {"_lock": None, "_study": None, "_follower": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _lock=threading.Lock())
@@ -67,8 +68,8 @@ class OptunaSampler(samplers.BaseSampler):
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> Space:
         """Return the parameters that all the completed trials have in common."""
         with self._lock:
-            shared = self._spaces.setdefault(_key(study), IntersectionSearchSpace())
-            space = shared.calculate(study)
+            self._turn_to(study)
+            space = self._shared_space.calculate(study)
         return {name: each for name, each in space.items() if _can_be_searched(each)}
 
     def sample_relative(
@@ -78,11 +79,12 @@ class OptunaSampler(samplers.BaseSampler):
         if not search_space:
             return {}
         with self._lock:
-            trials, follower = study.get_trials(deepcopy=False), self._followers.get(_key(study))
+            self._turn_to(study)
+            trials, follower = study.get_trials(deepcopy=False), self._follower
             if follower is None or follower.space != search_space or not follower.follow(trials):
                 # No other process has this trial's number, so none draws the same points.
                 follower = _Follower(study, search_space, trials, [self._seed, trial.number])
-                self._followers[_key(study)] = follower
+                self._follower = follower
             return follower.suggest(trial.number) or {
                 name: self.sample_independent(study, trial, name, each)
                 for name, each in search_space.items()
@@ -100,6 +102,11 @@ class OptunaSampler(samplers.BaseSampler):
         sampler = self._independent_sampler or samplers.RandomSampler(seed)
         return sampler.sample_independent(study, trial, param_name, param_distribution)
 
+    def before_trial(self, study: Study, trial: FrozenTrial) -> None:
+        """Pass the call on to the independent sampler."""
+        if self._independent_sampler is not None:
+            self._independent_sampler.before_trial(study, trial)
+
     def after_trial(
         self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
     ) -> None:
@@ -108,6 +115,14 @@ class OptunaSampler(samplers.BaseSampler):
             samplers._base._process_constraints_after_trial(
                 self._constraints_func, study, trial, state
             )
+        if self._independent_sampler is not None:
+            self._independent_sampler.after_trial(study, trial, state, values)
+
+    def _turn_to(self, study: Study) -> None:
+        """Forget the last study, if this is another."""
+        if self._study != (study._storage, study._study_id):
+            self._study = study._storage, study._study_id
+            self._shared_space, self._follower = IntersectionSearchSpace(), None
 
 
 class _Follower:
@@ -138,20 +153,23 @@ class _Follower:
 
     def follow(self, trials: list[FrozenTrial]) -> bool:
         """Tell the search what is new, or return False if a new constraint needs a new search."""
-        for trial in [each for each in trials if each.number not in self.finished]:
-            if trial.state.is_finished() and not set(trial.constraints) <= set(self.constraints):
-                return False
-            x = self._with_points([trial])[1]
-            if trial.number not in self.rows and len(x):
-                self.rows[trial.number] = int(self.search.adopt(x)[0])
-                self.search.drop_queue()  # its points were picked with no thought of this one
-            if trial.state.is_finished():
-                self.finished.add(trial.number)
-                # The trial may not have used the suggestion: some parameters may have been fixed.
-                if trial.number in self.rows:
-                    self.search.withdraw(self.rows.pop(trial.number))
-                if len(x):
-                    self.search.tell(self._output([trial]), rows=self.search.adopt(x))
+        new = [trial for trial in trials if trial.number not in self.finished]
+        ended = [trial for trial in new if trial.state.is_finished()]
+        if any(set(trial.constraints) - set(self.constraints) for trial in ended):
+            return False
+        foreign, x = self._with_points([trial for trial in new if trial.number not in self.rows])
+        if foreign:
+            for trial, row in zip(foreign, self.search.adopt(x).tolist(), strict=True):
+                self.rows[trial.number] = row
+            self.search.drop_queue()  # its points were picked with no thought of these
+        # A trial is told with the parameters that it really had, for some may have been fixed.
+        for trial in ended:
+            self.finished.add(trial.number)
+            if trial.number in self.rows:
+                self.search.withdraw(self.rows.pop(trial.number))
+        ended, x = self._with_points(ended)
+        if ended:
+            self.search.tell(self._output(ended), rows=self.search.adopt(x))
         return True
 
     def _with_points(self, trials: list[FrozenTrial]) -> tuple[list[FrozenTrial], Matrix]:
@@ -174,17 +192,12 @@ class _Follower:
         return ModelOutput(f, np.maximum(violation, 0))
 
 
-def _key(study: Study) -> tuple[str, int]:
-    """Return what tells a study from any other that the same sampler is used for."""
-    return f"{study.study_name} {study._study_id}", id(study._storage)
-
-
 def _can_be_searched(distribution: BaseDistribution) -> bool:
-    if isinstance(distribution, IntDistribution):
-        return (
-            not distribution.single()
-            and max(-distribution.low, distribution.high) <= LARGEST_INTEGER
-        )
+    """Return False for a single value, and for what mocem refuses, such as integers of 64 bits."""
+    try:
+        checked(_declaration(distribution))
+    except ValueError:
+        return False
     return not distribution.single()
 
 

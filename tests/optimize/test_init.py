@@ -1,5 +1,6 @@
 """The optimiser as a whole, with its options drawn in combination."""
 
+from functools import partial
 from itertools import count
 
 import numpy as np
@@ -10,9 +11,9 @@ from hypothesis import strategies as st
 from joblib import parallel_config
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
-from mocem import Optimizer, minimize
+from mocem import Choice, Integer, Optimizer, Real, minimize
 
-from models import Billed
+from models import MIXED, Billed, reaction
 
 BOUNDS, FOLDERS = [(0, 9), (0, 4), (-1, 1)], count()
 CONSTRAINTS = {
@@ -96,3 +97,54 @@ def test_no_combination_raises_overspends_or_pays_for_a_known_point(
     if options["replications"]:  # the final check is bound to evaluate known points afresh
         calls = calls[: int(result.history["evaluations"].iloc[-1]) if len(result.history) else 0]
     assert not known_points & set(calls)
+
+
+DECLARED = {
+    "rate": st.sampled_from([Real(1e-3, 1e3, log=True), Integer(1, 50, log=True), Real(5, 5)]),
+    "heat": st.sampled_from([Real(0, 1, step=0.1), Choice([0, 0.3, 1]), (0, 1)]),
+    "layers": st.sampled_from([range(2, 11, 2), Choice([4])]),
+    "solvent": st.sampled_from([MIXED["solvent"], Choice(["NA", None, 3])]),
+}
+
+
+@pytest.mark.filterwarnings("ignore:the model gave NaN")
+@settings(max_examples=80, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(
+    bounds=st.fixed_dictionaries(DECLARED).map(lambda drawn: {name: drawn[name] for name in MIXED}),
+    way=st.sampled_from(
+        [{}, {"method": "enhanced", "population": 10}, {"screening": False}]
+        + [{"asynchronous": True, "workers": workers} for workers in (1, 3, 30)]
+    ),
+    constraint=st.sampled_from(
+        [
+            (),
+            NonlinearConstraint(lambda x: x[1] + (x[3] == "NA"), 0, 1.5, keep_feasible=True),
+            LinearConstraint([0, 10, 1, 0], 7, 7),
+        ]
+    ),
+    budgets=st.lists(st.integers(1, 70), min_size=2, max_size=2).map(sorted),
+    seed=st.integers(0, 3),
+)
+def test_declared_variables_in_any_run_are_never_paid_for_twice(
+    bounds, way, constraint, budgets, seed, tmp_path
+):
+    """One run is extended from its checkpoint, and then another builds on its log."""
+
+    def fails_sometimes(x):
+        return None if x[2] == 8 else reaction(x)
+
+    (folder := tmp_path / str(next(FOLDERS))).mkdir()
+    billed, files = Billed(folder / "calls", fails_sometimes), {"log": folder / "log"}
+    run = partial(minimize, billed, bounds, constraint, seed=seed, **way)
+    with parallel_config("threading"):
+        for budget in budgets:
+            first = run(max_evaluations=budget, checkpoint=folder / "run", **files)
+        assert first.evaluations == len(billed.calls()) <= budgets[1]
+        second = run(max_evaluations=20, known=files["log"], x0=first)
+    calls = billed.calls()
+    assert len(calls) == first.evaluations + second.evaluations
+    if isinstance(bounds["heat"], tuple):  # then only the known points are sure not to come again
+        assert not set(calls[: first.evaluations]) & set(calls[first.evaluations :])
+    else:
+        assert len(set(calls)) == len(calls)
+    assert {f"{x} None" for x in second.x.tolist()} <= set(calls)

@@ -13,7 +13,7 @@ from mocem.cli import main
 from mocem.optimize.storage import checkpoint_file
 from mocem.study.runs.store import Store
 
-from models import SQUARE, Billed, corner, noisy_corner
+from models import MIXED, SQUARE, Billed, corner, noisy_corner, reaction
 from students import feedback, grades
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -116,6 +116,24 @@ def test_a_checkpoint_of_version_4_opens_whole_and_resumes(tmp_path):
     while not optimizer.done:
         optimizer.tell(x := optimizer.ask(), corner(x))
     assert optimizer.evaluations == 60 and optimizer.result().hypervolume([1, 1]) > 0.48
+
+
+def test_a_checkpoint_of_version_5_and_its_log_of_version_2_resume(tmp_path):
+    """The optimiser below, with 6 points pending. The log is 5 rows ahead of the checkpoint."""
+    files = {"checkpoint": "checkpoint-5.npz", "log": "log-2.csv"}
+    files = {option: shutil.copy(SAMPLES / name, tmp_path) for option, name in files.items()}
+    optimizer = Optimizer.load(files["checkpoint"])
+    optimizer.save(tmp_path / "again")
+    arrays = checkpoint_file.read(SAMPLES / "checkpoint-5.npz")[1]
+    for name, array in checkpoint_file.read(tmp_path / "again")[1].items():
+        np.testing.assert_array_equal(array, arrays[name])
+    assert (optimizer.evaluations, len(optimizer.pending)) == (30, 6)
+    resumed = Optimizer(MIXED, max_evaluations=60, seed=1, asynchronous=True, **files)
+    known = Optimizer(MIXED, known=SAMPLES / "log-2.csv").result()
+    assert resumed.evaluations == 35 and resumed.result().x.tolist() == known.x.tolist()
+    del resumed
+    after = minimize(reaction, MIXED, max_evaluations=60, seed=1, asynchronous=True, **files)
+    assert after.evaluations == len(pd.read_csv(files["log"])) == 60
 
 
 def test_a_run_store_of_version_1_opens_whole(tmp_path):

@@ -13,6 +13,8 @@ from mocem.optimize.inputs.output_form import OutputForm
 from mocem.optimize.methods import AsynchronousState
 from mocem.points import Integers, Mask, Matrix, Points, empty_vector, nothing
 
+MOST_PENDING = 100_000
+
 
 @dataclass
 class RollingBatch(Batch):
@@ -65,6 +67,8 @@ class AsynchronousSearch(Search):
     def hand_out(self, count: int) -> Request:
         """Make `count` new points pending and return them, or as many as the budget has left."""
         batch, rows = self.batch, np.arange(0)
+        if min(count, self._evaluations_left) + batch.is_pending.sum() > MOST_PENDING:
+            raise ValueError(f"at most {MOST_PENDING:,} points can be pending: tell some first")
         self.is_mid_step = True
         while len(rows) < count and (len(batch.queue) or self._draw()):
             x, batch.queue = np.split(batch.queue, [count - len(rows)])

@@ -1,6 +1,9 @@
 """Calling the model on the points that a search asks for, and telling it the results.
 
-    evaluator      the loop over one batch, and the `Pool` contract that workers meet
+    evaluator      the loop that has the model called, batch by batch or asynchronously
+    inbox          telling the answers to the search, and saving them
+    idleness       the warning that batches keep the workers waiting
+    pools          the `Pool` contract that workers meet, and the choice of workers
     tasks          one call of the model, as a worker gets it and answers it
     processes      workers that are processes of our own, which a timeout can end
     serving        what runs inside such a process

@@ -39,7 +39,7 @@ def _call_through(back_end: ParallelBackendBase, function: Callable[..., Any], *
 
 
 class Futures:
-    """An `evaluator.Pool` on threads, on a Dask cluster, or on any other back end of joblib."""
+    """A `Pool` on threads, on a Dask cluster, or on any other back end of joblib."""
 
     chunk_seconds = 0.1
     answers_singly = False

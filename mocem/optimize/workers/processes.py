@@ -109,7 +109,7 @@ def _resting_or_new_worker(environment: dict[str, str]) -> Worker:
 
 
 class Processes:
-    """An `evaluator.Pool` of our own processes. A worker that passes the timeout is ended."""
+    """A `Pool` of our own processes. A worker that passes the timeout is ended."""
 
     chunk_seconds = 0.05
     answers_singly = True

@@ -20,7 +20,7 @@ from mocem.optimize.storage.atomic import atomic_write, write_text
 from mocem.study.evidence import reading_study
 from mocem.study.evidence.reading_study import Opener
 from mocem.study.report import contents, run_notebooks, study_charts
-from mocem.study.rivals import coco, comparison, hard_cases, speed
+from mocem.study.rivals import busy_workers, coco, comparison, hard_cases, in_optuna, speed
 from mocem.study.runs import peers, plans, pooled
 from mocem.study.runs.runner import Study
 
@@ -37,6 +37,7 @@ FEWER_DIGITS = {
     "unlucky": 3,
 }
 DIGITS = {"best_known": 12, "comparison": 4, "short_budget": 4, "coco": 4}  # by file; others have 7
+DIGITS |= {"optuna_gaps": 4, "optuna_times": 3, "asynchronous_gaps": 4, "busy_shares": 3}
 
 
 def _paper(open_study: Opener) -> Tables:
@@ -108,6 +109,22 @@ def _scaling(open_study: Opener) -> Tables:
     }
 
 
+def _optuna(open_study: Opener) -> Tables:
+    study = open_study(plans.COMPARISON_RUNS)
+    return {
+        "optuna_gaps": in_optuna.gaps(study.runs, study.seed, study.workers),
+        "optuna_times": in_optuna.times(study.seed),
+    }
+
+
+def _asynchronous(open_study: Opener) -> Tables:
+    study = open_study(plans.COMPARISON_RUNS)
+    return {
+        "asynchronous_gaps": busy_workers.gaps(study.runs, study.seed, study.workers),
+        "busy_shares": busy_workers.busy_shares(repeats=3),
+    }
+
+
 def _speed(open_study: Opener) -> Tables:
     return {
         "speed": speed.measure(repeats=3),
@@ -115,7 +132,7 @@ def _speed(open_study: Opener) -> Tables:
     }
 
 
-# In this order: the three after "peers" score their runs against the fronts that it stores.
+# In this order: the four after "peers" score their runs against the fronts that it stores.
 _STUDIES = {
     "paper": _paper,
     "readings": reading_study.run,
@@ -124,11 +141,13 @@ _STUDIES = {
     "gaussian": _gaussian,
     "limits": _limits,
     "scaling": _scaling,
+    "asynchronous": _asynchronous,
+    "optuna": _optuna,
     "coco": _coco,
     "speed": _speed,
 }
 NAMES = ("fronts", *_STUDIES, "notebooks")
-NEED_PEERS = ("peers", "gaussian", "limits", "scaling", "coco", "speed")
+NEED_PEERS = ("peers", "gaussian", "limits", "scaling", "asynchronous", "optuna", "coco", "speed")
 ON_REQUEST = ("gaussian",)  # it needs torch, which no extra installs
 
 
@@ -170,7 +189,9 @@ def _with_fewer_digits(table: pd.DataFrame) -> pd.DataFrame:
 
 def _provenance(name: str, files: list[str]) -> dict[str, Any]:
     packages = ["mocem", "numpy", "scipy", "moocore"]
-    others = {"peers": ["optuna"], "gaussian": ["optuna", "torch"]}.get(name, [])
+    others = {"peers": ["optuna"], "optuna": ["optuna"], "gaussian": ["optuna", "torch"]}.get(
+        name, []
+    )
     packages += filter(peers.installed, ["pymoo", "pygmo", *others] if name in NEED_PEERS else [])
     packages += ["coco-experiment", "cocopp"] if name == "coco" else []
     return {

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mocem.optimize.inputs.declarations import Choice, Integer, Real
 from mocem.optimize.inputs.problem import Problem
 
 PEERS = ("NSGA-II", "SMS-EMOA", "GDE3")  # from pymoo
@@ -56,18 +57,39 @@ def run_optuna(problem: Problem, peer: str, evaluations: int, seed: int) -> None
     """Let one of Optuna's samplers evaluate a vectorized problem, a point at a time."""
     import optuna
 
+    optuna_study(
+        problem, getattr(optuna.samplers, f"{peer}Sampler")(seed=seed % 2**32), evaluations
+    )
+
+
+def optuna_study(problem: Problem, sampler: Any, trials: int) -> Any:
+    """Return a study of Optuna's after so many trials on a vectorized problem."""
+    import optuna
+
     def objectives(trial: Any) -> Any:
-        x = [trial.suggest_float(f"x{i}", *ends) for i, ends in enumerate(problem.bounds)]
-        returned = problem.fun(np.array([x]))
+        x = [_suggested(trial, f"x{i}", entry) for i, entry in enumerate(problem.bounds)]
+        has_text = any(isinstance(value, str) for value in x)
+        returned = problem.fun(np.array([x], dtype=object if has_text else float))
         f, g = returned if problem.constrained else (returned, [[]])
         for number, value in enumerate(g[0]):
             trial.set_constraint(f"g{number}", np.nan_to_num(value, nan=1e300))
         return f[0].tolist()
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    sampler = getattr(optuna.samplers, f"{peer}Sampler")(seed=seed % 2**32)
-    directions = ["minimize"] * len(problem.objective_names or ())
-    optuna.create_study(sampler=sampler, directions=directions).optimize(objectives, evaluations)  # type: ignore[arg-type]
+    directions: Any = ["minimize"] * len(problem.objective_names or ())
+    study = optuna.create_study(sampler=sampler, directions=directions)
+    study.optimize(objectives, trials)
+    return study
+
+
+def _suggested(trial: Any, name: str, entry: Any) -> Any:
+    """Return a trial's value for one entry of a problem's bounds."""
+    if isinstance(entry, Choice):
+        return trial.suggest_categorical(name, entry.options)
+    if isinstance(entry, Real | Integer):
+        suggest = trial.suggest_float if isinstance(entry, Real) else trial.suggest_int
+        return suggest(name, entry.low, entry.high, log=entry.log, step=entry.step)
+    return trial.suggest_float(name, *entry)
 
 
 def run_pygmo(problem: Problem, evaluations: int, seed: int) -> None:

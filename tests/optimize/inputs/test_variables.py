@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 from scipy.optimize import Bounds
 
-from mocem import Optimizer, minimize
+from mocem import Choice, Integer, Optimizer, Real, minimize
+from mocem.optimize.inputs.variables import Variables
+from mocem.points import uniform_sample
 
 from helpers import never
 from models import SQUARE, Recorded, corner, schaffer, seeded
@@ -77,5 +79,27 @@ def test_many_names_are_not_compared_pair_by_pair():
 
 @pytest.mark.parametrize("bounds", [[(0, 1), [2, 4, 6, 8]], {"teeth": [2, 4, 6, 8]}])
 def test_a_list_of_values_as_bounds_is_told_what_to_write(bounds):
-    with pytest.raises(ValueError, match=r"bounds must.*the bounds \(0, 3\), with integrality"):
+    with pytest.raises(ValueError, match=r"bounds of variable.*mocem.Choice\(\[2, 4, 6, 8\]\)"):
         Optimizer(bounds)
+
+
+@pytest.mark.filterwarnings("ignore:the hypervolume is 0")
+def test_a_log_scale_finds_a_front_that_a_plain_range_hides():
+    def model(x):
+        size = np.log10(x[0]) + 4
+        return size**2 + x[1], (size - 1) ** 2 + x[1]
+
+    shares = [
+        minimize(model, [entry, (0, 1)], **seeded(100)).hypervolume([1, 1]) / (5 / 6)
+        for entry in (Real(1e-5, 1e5, log=True), Real(1e-5, 1e5))
+    ]
+    assert shares[0] > 0.97 and shares[1] < 0.8
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_way_to_the_box_and_back_changes_no_value():
+    entries = [Real(1e-280, 1e290, log=True), Real(np.pi, 4, log=True), Integer(1, 10**9, log=True)]
+    variables = Variables([*entries, Real(0, 1, step=1 / 3), Choice([0.1, 7]), (2, 2)])
+    x = variables.from_box(uniform_sample(variables.box, 20_000, np.random.default_rng(0)))
+    np.testing.assert_array_equal(variables.from_box(variables.to_box(x)), x)
+    assert np.unique(x[:, 3], return_counts=True)[1] == pytest.approx([5000] * 4, rel=0.05)

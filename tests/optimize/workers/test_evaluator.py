@@ -11,7 +11,7 @@ from pymoo.core.problem import ElementwiseProblem
 
 from mocem import Optimizer, Problem, minimize
 from mocem.optimize.storage.timing import SavingPace
-from mocem.optimize.workers import evaluator
+from mocem.optimize.workers import evaluator, inbox
 
 from helpers import posix, soon
 from models import SQUARE, Billed, assert_same, corner, first_time, noisy_corner, seeded
@@ -131,7 +131,7 @@ def test_a_slow_call_is_saved_at_once_and_a_quick_one_when_it_is_due(
         return corner(x)
 
     saved = []
-    monkeypatch.setattr(evaluator, "SLOW_CALL", slow_call)
+    monkeypatch.setattr(inbox, "SLOW_CALL", slow_call)
     monkeypatch.setattr(SavingPace, "is_due", lambda pace, seconds: is_due)
     minimize(model, SQUARE, checkpoint=tmp_path / "run", **seeded(5))
     assert saved == ([0, 1, 2, 3, 4] if at_once else [0, 1, 1, 1, 1])
