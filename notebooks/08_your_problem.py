@@ -496,19 +496,17 @@ if find_spec("optuna"):
 # has missed.
 
 # %% tags=["nbval-ignore-output", "hide-input"]
-grid = list(product(np.geomspace(1e-5, 1, 400), range(30, 121, 5), SOLVENTS))
-truth = pd.DataFrame(map(reaction, grid), columns=["yield", "impurity"])
-truth["solvent"] = [solvent for *_, solvent in grid]
-truth = truth[moocore.is_nondominated(truth[["yield", "impurity"]], maximise=[True, False])]
+grid = product(np.geomspace(1e-5, 1, 400), range(30, 121, 5), SOLVENTS)
+truth = moocore.filter_dominated([reaction(x) for x in grid], maximise=[True, False])
 
 
 def volume(front):
-    return moocore.hypervolume(front, [0, 1.1 * truth["impurity"].max()], maximise=[True, False])
+    return moocore.hypervolume(front, [0, 1.1 * truth[:, 1].max()], maximise=[True, False])
 
 
-gaps = {name: 1 - volume(f) / volume(truth[["yield", "impurity"]]) for name, f in fronts.items()}
+gaps = {name: 1 - volume(front) / volume(truth) for name, front in fronts.items()}
 (ax,) = style.panels(size=(6, 4))
-ax.plot(truth["yield"], truth["impurity"], ".", color=style.GREY, label="true front")
+ax.plot(*truth.T, ".", color=style.GREY, label="true front")
 looks = {"minimize": ("o", style.RED), "OptunaSampler": ("s", style.SKY), "TPESampler": ("^", "k")}
 for name, front in fronts.items():
     marker, colour = looks[name]
