@@ -1,6 +1,6 @@
 """Reading the argument `bounds`: pairs and declarations, in a list, a dictionary or a frame."""
 
-from collections.abc import Sized
+from collections.abc import Iterator, Mapping, Sized, ValuesView
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,7 +33,9 @@ def read_bounds(given: Any, names: list[str] | None) -> Bounds:
         if hasattr(given, "lb"):
             given = given[["lb", "ub"]]
         given, names = arrays.entries_by_name("bounds", given, names)
-        if np.iterable(given) and not isinstance(given, list | tuple) and _may_declare(given):
+        if isinstance(given, Mapping):  # its keys are no names
+            given = list(given.values())
+        elif _holds_objects(given):
             given = list(given)
         declared = _declared_among(given, names or []) if isinstance(given, list | tuple) else {}
         if declared:
@@ -50,10 +52,9 @@ def _check_count(count: int) -> None:
     arguments.whole_number("the number of variables", count, 1, arguments.MAX_VARIABLES)
 
 
-def _may_declare(given: Any) -> bool:
-    """Return True for a container, such as a generator, whose entries may be any objects."""
-    is_of_numbers = getattr(given, "dtype", object) != np.dtype(object)
-    return not (is_of_numbers or hasattr(given, "columns") or isinstance(given, set | dict | str))
+def _holds_objects(given: Any) -> bool:
+    """Return True for a generator, or an array or series of objects. It may hold declarations."""
+    return isinstance(given, Iterator | ValuesView) or str(getattr(given, "dtype", "")) == "object"
 
 
 def _declared_among(entries: Any, names: list[str]) -> dict[int, Declaration]:
@@ -66,7 +67,7 @@ def _declared_among(entries: Any, names: list[str]) -> dict[int, Declaration]:
             elif _is_a_list_of_values(entry):
                 raise ValueError(
                     f"{entry!r:.80} is no (low, high) pair. To choose among listed values, write "
-                    f"mocem.Choice({entry!r:.80})"
+                    f"mocem.Choice({entry!r:.80}); for (lower, upper) use scipy's Bounds"
                 )
         except ValueError as fault:
             name = names[index] if index < len(names) else f"x{index}"
@@ -75,6 +76,8 @@ def _declared_among(entries: Any, names: list[str]) -> dict[int, Declaration]:
 
 
 def _is_a_list_of_values(entry: Any) -> bool:
+    if isinstance(entry, np.ndarray):
+        return entry.size > 2
     if not isinstance(entry, list | tuple | set):
         return False
     has_a_word = any(isinstance(each, str) and each.isalpha() for each in entry)

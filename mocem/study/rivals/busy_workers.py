@@ -1,10 +1,11 @@
 """Asynchronous runs against batches: how busy 16 workers are, and what that costs in quality."""
 
 import heapq
+import math
 import tempfile
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import product
 from pathlib import Path
@@ -23,7 +24,9 @@ from mocem.study.evidence.significance import ALPHA, family_of_rank_tests
 from mocem.study.rivals.comparison import LEAST_GAP
 
 WORKERS = 16
-MEAN_SECONDS = 0.2
+# The mean and deviation of the logarithm of a call's time. Calls then take 0.2 s on average, and
+# one in 20 takes over 0.6 s.
+LOG_SECONDS = math.log(0.2) - 0.5, 1.0
 BUDGETS = 200, 1_000  # the busy shares are measured with the larger
 # By name: joblib's back end, whether the run is asynchronous, and whether it keeps files.
 SET_UPS = {
@@ -35,19 +38,19 @@ SET_UPS = {
 }
 
 
-def duration(rng: np.random.Generator) -> float:
-    """Return the seconds of one call. They are lognormal: one call in 20 takes over 0.6."""
-    return MEAN_SECONDS * rng.lognormal(-0.5, 1)
+def _slow_model(record: str) -> Callable[[Vector], Any]:
+    """Return ZDT1, slowed by a time that depends on x. It notes when each call began and ended."""
 
+    # As an inner function it is sent whole, so the workers need not import this module's libraries.
+    def model(x: Vector) -> Any:
+        began = time.time()
+        time.sleep(np.random.default_rng(x.view(np.uint64)).lognormal(*LOG_SECONDS))
+        with open(record, "a") as file:
+            file.write(f"{began} {time.time()}\n")
+        g = 1 + 9 * x[1:].mean()
+        return x[0], g - np.sqrt(x[0] * g)
 
-def _slow_model(x: Vector, record: Path) -> Any:
-    """Sleep for a time that depends on x, note when that began and ended, and return ZDT1."""
-    began = time.time()
-    time.sleep(duration(np.random.default_rng(x.view(np.uint64))))
-    with record.open("a") as file:
-        file.write(f"{began} {time.time()}\n")
-    g = 1 + 9 * x[1:].mean()
-    return x[0], g - np.sqrt(x[0] * g)
+    return model
 
 
 @contextmanager
@@ -73,7 +76,7 @@ def busy_share(set_up: str, budget: int, seed: int) -> dict[str, float]:
     back_end, asynchronous, has_files = SET_UPS[set_up]
     with tempfile.TemporaryDirectory() as folder, _back_end(back_end), warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"the \d+ workers have been idle")
-        record = Path(folder, "calls")
+        record = str(Path(folder, "calls"))
         options: dict[str, Any] = {"workers": WORKERS, "asynchronous": asynchronous, "seed": seed}
         if has_files:
             options |= {
@@ -82,7 +85,7 @@ def busy_share(set_up: str, budget: int, seed: int) -> dict[str, float]:
                 "timeout": 60,
             }
         began = time.time()
-        mocem.minimize(_slow_model, [(0, 1)] * 10, args=record, max_evaluations=budget, **options)
+        mocem.minimize(_slow_model(record), [(0, 1)] * 10, max_evaluations=budget, **options)
         whole = began, time.time()
         starts, ends = np.loadtxt(record).T
     under_way = ((starts <= starts[:, None]) & (ends > starts[:, None])).sum(axis=1)
@@ -115,7 +118,7 @@ def simulated_front(name: str, budget: int, seed: Any) -> Matrix:
         warnings.simplefilter("ignore", RuntimeWarning)  # some problems fail on their bounds
         while not optimizer.done:
             for x in optimizer.ask(WORKERS - len(running)).tolist():
-                heapq.heappush(running, (now + duration(rng), x))
+                heapq.heappush(running, (now + rng.lognormal(*LOG_SECONDS), x))
             now, x = heapq.heappop(running)
             f, violation = problem.evaluate(x)
             optimizer.tell([x], f, violation if problem.constrained else None)

@@ -6,12 +6,12 @@ from pymoo.core.variable import Binary, Choice, Integer, Real
 from pymoo.problems import get_problem
 from scipy.optimize import NonlinearConstraint
 
-from mocem import minimize
+from mocem import Optimizer, minimize
 
 from models import seeded
 
 
-def test_pymoos_mixed_variables():
+def test_pymoos_mixed_variables(tmp_path):
     class Mixed(ElementwiseProblem):
         def _evaluate(self, x, out):
             assert [type(value) for value in x.values()] == [float, int, bool, str]
@@ -22,8 +22,9 @@ def test_pymoos_mixed_variables():
     problem = Mixed(
         vars=kinds | {"wood": Choice(options=["oak", "ash", "elm"])}, n_obj=2, n_ieq_constr=1
     )
-    frame = minimize(problem, max_evaluations=600, seed=0).to_frame()
+    frame = minimize(problem, max_evaluations=600, seed=0, checkpoint=tmp_path / "run").to_frame()
     assert frame[["legs", "glued", "wood"]].mode().values.tolist() == [[3, 0, 1]]
+    assert Optimizer.load(tmp_path / "run")._search.method_state.unordered.tolist() == [0, 0, 0, 1]
 
 
 def test_a_pymoo_problem_as_it_is():
