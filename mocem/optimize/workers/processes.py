@@ -14,6 +14,9 @@ from contextlib import suppress
 from multiprocessing.connection import wait
 from multiprocessing.util import Finalize
 
+# Importing threadpoolctl sets a variable of the environment. If screening did that later, the
+# workers of the first call would no longer be fit for the second.
+import threadpoolctl  # noqa: F401
 from joblib import cpu_count
 from joblib.externals.loky.backend import get_context
 from joblib.externals.loky.backend.utils import kill_process_tree

@@ -29,11 +29,12 @@ WORKERS = 16
 LOG_SECONDS = math.log(0.2) - 0.5, 1.0
 BUDGETS = 200, 1_000  # the busy shares are measured with the larger
 # By name: joblib's back end, whether the run is asynchronous, and whether it keeps files.
+# A run with a timeout ends its processes, so each round starts without any.
 SET_UPS = {
     "batches, threads": ("threading", False, False),
     "asynchronous, threads": ("threading", True, False),
-    "asynchronous, processes": ("loky", True, False),
-    "asynchronous, new processes, with a timeout, a log and a checkpoint": ("loky", True, True),
+    "asynchronous, new processes": ("loky", True, False),
+    "asynchronous, the same again with a timeout, a log and a checkpoint": ("loky", True, True),
     "asynchronous, Dask": ("dask", True, False),
 }
 

@@ -12,7 +12,7 @@ from mocem import Optimizer, Problem, minimize
 from mocem.optimize.workers import processes
 from mocem.optimize.workers.tasks import Task
 
-from helpers import is_gone, posix, soon
+from helpers import is_gone, posix, run_python, soon
 from models import SQUARE, Billed, assert_same, corner, first_time, seeded
 
 
@@ -89,6 +89,18 @@ def test_resting_workers_serve_the_next_call_within_their_time_and_end_after_it(
     third = worker_numbers(tmp_path / "third")
     assert not third & first
     assert soon(lambda: all(map(is_gone, first | third)))
+
+
+def test_the_workers_of_a_programs_very_first_call_serve_its_second():
+    code = """
+import mocem, models
+from mocem.optimize.workers import processes
+def workers():
+    mocem.minimize(models.corner, models.SQUARE, workers=2, max_evaluations=40)
+    return {worker.process.pid for worker in processes._RESTING}
+assert workers() & workers()
+"""
+    assert run_python(f"import os; os.environ.pop('KMP_DUPLICATE_LIB_OK', None){code}") == 0
 
 
 def test_a_resting_worker_whose_pipe_raises_as_on_windows_is_replaced(tmp_path):
