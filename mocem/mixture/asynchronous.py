@@ -1,4 +1,4 @@
-"""The mixture when samples overlap: results come in any order, while other points are still out.
+"""The mixture when samples overlap: results come in any order, while other points are pending.
 
 This wraps `loop.py`, and meets the same contract. It adds two things. It remembers which component
 drew each point until that is told, so that the weights can still be learned. And it goes on with
@@ -20,12 +20,13 @@ DESIGN_SHARE = 0.3  # of the initial design must be back before a model is fitte
 
 @dataclass
 class State(loop.State):
-    """A state of the mixture, with the origin of each point that is out."""
+    """A state of the mixture, with the origin of each pending point."""
 
-    drawn: Matrix = nothing()  # the points
-    drawn_by: Integers = empty_vector(np.int64)  # the component that drew each
-    drawn_from: Points = Points()  # each one's parent; its f is NaN if it was only predicted
-    results_wanted: int = 0  # for the first sample, while that is out
+    pending_x: Matrix = nothing()
+    pending_components: Integers = empty_vector(np.int64)  # the component that drew each
+    pending_parents: Points = Points()  # a parent's f is NaN if that was only predicted
+    # How many results make up the first sample. It is 0 before that is drawn and after it is told.
+    results_wanted: int = 0
 
 
 def start(
@@ -33,12 +34,12 @@ def start(
 ) -> State:
     """Return the state of a new run."""
     first = loop.start(bounds, budget, settings, unordered)
-    return State(**vars(first), drawn=np.empty((0, len(bounds))))
+    return State(**vars(first), pending_x=np.empty((0, len(bounds))))
 
 
 def ask(state: State, left: int, rng: np.random.Generator, rules: Rules) -> Matrix:
     """Return the next sample, which allows for `rules.pending`."""
-    if state.results_wanted:
+    if state.results_wanted > 0:  # the initial design goes on
         size = min(pacing.population(state, len(rules.pending)), left)
         return rules.place(latin_hypercube(state.bounds, size, rng))
     x = loop.ask(state, left, rng, rules)
@@ -54,30 +55,30 @@ def ask(state: State, left: int, rng: np.random.Generator, rules: Rules) -> Matr
 
 def tell(state: State, sample: Points, free: int, rules: Rules) -> None:
     """Update the state with any evaluated points, of which `free` cost no budget."""
-    origins = _rows_in(sample.x, state.drawn)
-    if (origins < 0).any():  # the components can take no credit for these
-        state.parents = state.parents[:0]
+    origins = _rows_in(sample.x, state.pending_x)
+    if (origins < 0).any():  # no component drew these
+        state.parents = state.parents[:0]  # with no parents, `loop.tell` leaves the weights alone
         loop.tell(state, sample[origins < 0], free, rules)
     if len(rows := np.flatnonzero(origins >= 0)):
         # Describe the rest as if they had just been drawn as one sample.
-        rows = rows[np.argsort(state.drawn_by[origins[rows]], kind="stable")]
-        components = state.drawn_by[origins[rows]]
+        rows = rows[np.argsort(state.pending_components[origins[rows]], kind="stable")]
+        components = state.pending_components[origins[rows]]
         state.component_counts = np.bincount(components, minlength=len(state.merit))
         state.parents = np.full(len(rows), -1)  # they may have left the elite by now
         loop.tell(state, sample[rows], 0, rules)
         jumps = rows[is_jump(state, components)]
-        loop.remember_jumps(state, state.drawn_from[origins[jumps]], sample[jumps])
+        loop.remember_jumps(state, state.pending_parents[origins[jumps]], sample[jumps])
     state.results_wanted = 0
 
 
 def _note_origins(state: State, x: Matrix, pending: Matrix) -> None:
-    """Add the sample that was just drawn to `state.drawn`, and drop what is no longer pending."""
+    """Add the sample that was just drawn to the pending points, and drop those that are told."""
     parents = state.elite[state.parents]  # a copy
     parents.f[state.parents < 0] = np.nan
-    is_out = _rows_in(state.drawn, pending) >= 0
-    state.drawn = np.vstack([state.drawn[is_out], x])
-    state.drawn_by = np.append(state.drawn_by[is_out], state.components)
-    state.drawn_from = join(state.drawn_from[is_out], parents)
+    is_pending = _rows_in(state.pending_x, pending) >= 0
+    state.pending_x = np.vstack([state.pending_x[is_pending], x])
+    state.pending_components = np.append(state.pending_components[is_pending], state.components)
+    state.pending_parents = join(state.pending_parents[is_pending], parents)
 
 
 def _rows_in(x: Matrix, among: Matrix) -> Integers:

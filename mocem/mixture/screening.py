@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 SMALL_SAMPLE = 20  # while the usual sample is no larger, its points are picked one by one
 BLIND_SHARE = 0.7  # the share of blind draws if the model predicts no better than the mean
 MOST_CANDIDATES = 4_000  # this bounds the work if the user has set a large population
-MOST_BELIEVED = 400  # and this if very many points are pending
+MOST_BELIEVED = 400  # pending points that are allowed for; more would take too long
 
 # A limit on BLAS is the whole process's, so runs in several threads take turns to set and lift it.
 _TURN_TO_SCREEN = RLock()

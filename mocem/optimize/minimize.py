@@ -139,7 +139,7 @@ def minimize(
 
             bar = tqdm(total=options.budget, initial=search.progress.evaluations, unit="eval")
             on_progress = resources.enter_context(bar).update
-        wants_to_stop = partial(_wants_to_stop, callback, search)
+        wants_to_stop = None if callback is None else partial(_wants_to_stop, callback, search)
         evaluator = Evaluator(problem, Inbox(session, on_progress), pool, timeout, wants_to_stop)
         resources.callback(evaluator.close)
         evaluator.run(deadline)
@@ -181,10 +181,8 @@ def _is_default(name: str, value: Any) -> bool:
     return isinstance(value, type(_DEFAULTS[name])) and value == _DEFAULTS[name]
 
 
-def _wants_to_stop(callback: Callable[..., Any] | None, search: Search) -> bool:
+def _wants_to_stop(callback: Callable[..., Any], search: Search) -> bool:
     """Call the user's callback with the result so far, and return True if it asks to stop."""
-    if callback is None:
-        return False
     counts = search.progress.evaluations, search.progress.failed
     result = Result.deferred(*counts, build=partial(result_of, search.snapshot()))
     try:

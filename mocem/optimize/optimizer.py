@@ -102,7 +102,7 @@ class Optimizer:
         The same points come again until they are told. Once the run is done, there are none.
 
         An asynchronous run gives n new points each time, or one if n is None, and saves any
-        checkpoint. It gives fewer only when the rest of the budget is pending.
+        checkpoint. It gives fewer once the budget, or a discrete space, has no more points.
         """
         self._last_n = None if n is None else arguments.whole_number("n", n, 0, 2**63 - 1)
         search, session = self._search, self._session

@@ -4,6 +4,7 @@ The study's storage is the only memory that counts. Before each suggestion, the 
 asynchronous search of the trials that have begun or ended since the last, whoever has run them.
 """
 
+import json
 import threading
 import zlib
 from collections.abc import Callable, Sequence
@@ -31,7 +32,9 @@ except ImportError as error:
     raise ImportError("mocem.OptunaSampler needs Optuna: pip install 'optuna>=5'") from error
 
 Space = dict[str, BaseDistribution]
-NO_BUDGET = 10**9  # Optuna decides when to stop
+SUGGESTION = "mocem:suggestion"  # a running trial's system attribute, for other processes to read
+LONGEST_ATTRIBUTE = 2_000  # characters; some databases hold no more
+LEAST_BUDGET = 200  # Optuna decides when to stop, so the search's budget keeps ahead of the trials
 
 
 class OptunaSampler(samplers.BaseSampler):
@@ -42,7 +45,7 @@ class OptunaSampler(samplers.BaseSampler):
         constraints_func: from a finished trial to values that must be at most 0. It is not needed
             if the objective calls `trial.set_constraint`.
         independent_sampler: for the parameters that only some trials have, or whose range has
-            changed. By default they are drawn at random.
+            changed. By default it is Optuna's TPE.
     """
 
     def __init__(
@@ -68,27 +71,32 @@ class OptunaSampler(samplers.BaseSampler):
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> Space:
         """Return the parameters that all the completed trials have in common."""
         with self._lock:
-            self._turn_to(study)
+            self._reset_if_new(study)
             space = self._shared_space.calculate(study)
         return {name: each for name, each in space.items() if _can_be_searched(each)}
 
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: Space
     ) -> dict[str, Any]:
-        """Return the search's next point, or a random one if no point is left untried."""
+        """Return the search's next point, or independent values if no point is left untried."""
         if not search_space:
             return {}
         with self._lock:
-            self._turn_to(study)
+            self._reset_if_new(study)
             trials, follower = study.get_trials(deepcopy=False), self._follower
             if follower is None or follower.space != search_space or not follower.follow(trials):
                 # No other process has this trial's number, so none draws the same points.
                 follower = _Follower(study, search_space, trials, [self._seed, trial.number])
                 self._follower = follower
-            return follower.suggest(trial.number) or {
-                name: self.sample_independent(study, trial, name, each)
-                for name, each in search_space.items()
+            point = follower.suggest(trial.number)
+        if not point:
+            return {
+                name: self.sample_independent(study, trial, name, distribution)
+                for name, distribution in search_space.items()
             }
+        if len(json.dumps(point)) <= LONGEST_ATTRIBUTE:  # the trial may take long to ask for it all
+            study._storage.set_trial_system_attr(trial._trial_id, SUGGESTION, point)
+        return {name: search_space[name].to_external_repr(value) for name, value in point.items()}
 
     def sample_independent(
         self,
@@ -99,7 +107,7 @@ class OptunaSampler(samplers.BaseSampler):
     ) -> Any:
         """Return a value for a parameter that the search does not cover."""
         seed = zlib.crc32(f"{self._seed} {trial.number} {param_name!a}".encode())
-        sampler = self._independent_sampler or samplers.RandomSampler(seed)
+        sampler = self._independent_sampler or samplers.TPESampler(seed=seed, multivariate=False)
         return sampler.sample_independent(study, trial, param_name, param_distribution)
 
     def before_trial(self, study: Study, trial: FrozenTrial) -> None:
@@ -118,7 +126,7 @@ class OptunaSampler(samplers.BaseSampler):
         if self._independent_sampler is not None:
             self._independent_sampler.after_trial(study, trial, state, values)
 
-    def _turn_to(self, study: Study) -> None:
+    def _reset_if_new(self, study: Study) -> None:
         """Forget the last study, if this is another."""
         if self._study != (study._storage, study._study_id):
             self._study = study._storage, study._study_id
@@ -130,54 +138,77 @@ class _Follower:
 
     def __init__(self, study: Study, space: Space, trials: list[FrozenTrial], seed: Any) -> None:
         self.space, self.objectives = space, len(study.directions)
-        self.variables = Variables([_declaration(each) for each in space.values()])
-        finished = [trial for trial in trials if trial.state.is_finished()]
-        self.finished = {trial.number for trial in finished}
-        self.constraints = sorted({name for trial in finished for name in trial.constraints})
+        ended = [trial for trial in trials if trial.state.is_finished()]
+        self.told = {trial.number for trial in ended}
         self.rows: dict[int, int] = {}  # of the search's pending points, by their trial's number
+        self.constraints = sorted({name for trial in ended for name in trial.constraints})
+        bounds = [_declaration(distribution) for distribution in space.values()]
+        # If trials have further parameters, a point of a finite space is worth trying again. A
+        # spare variable then stands for those, so that the search does not take it for a repeat.
+        self.is_finite = Variables(bounds).possible_points < np.inf
+        self.has_spare = self._need_a_spare(ended)
+        self.variables = Variables([*bounds, Real(0, 1)] if self.has_spare else bounds)
         maximize = [each == StudyDirection.MAXIMIZE for each in study.directions]
         form, (_, settings) = stated_form(maximize, None), methods.choose("mixture", {})
-        options = Options(self.variables, form, "mixture", settings, NO_BUDGET, None, True)
-        known, x = self._with_points(finished)
+        options = Options(self.variables, form, "mixture", settings, LEAST_BUDGET, None, True)
+        known, x = self._in_the_space(ended)
         self.search = AsynchronousSearch(options, None, seed, Known(x, self._output(known)))
         self.follow(trials)
 
-    def suggest(self, number: int) -> dict[str, Any]:
-        """Return new parameters for the trial with this number, or none if all have been tried."""
-        request = self.search.hand_out(1)
+    def suggest(self, number: int) -> dict[str, float]:
+        """Return a new point for the trial with this number, or none if all have been tried."""
+        search = self.search
+        budget = max(3 * (search.progress.evaluations + len(self.rows)), search.options.budget)
+        search.extend(search.options.with_budget(budget))
+        request = search.hand_out(1)
         if not len(request.rows):
             return {}
         self.rows[number] = int(request.rows[0])
-        pairs = zip(self.space.items(), request.x[0].tolist(), strict=True)
-        return {name: each.to_external_repr(value) for (name, each), value in pairs}
+        return dict(zip(self.space, request.x[0].tolist(), strict=False))  # without any spare
 
     def follow(self, trials: list[FrozenTrial]) -> bool:
-        """Tell the search what is new, or return False if a new constraint needs a new search."""
-        new = [trial for trial in trials if trial.number not in self.finished]
+        """Tell the search what is new, or return False if that calls for a new search."""
+        new = [trial for trial in trials if trial.number not in self.told]
         ended = [trial for trial in new if trial.state.is_finished()]
-        if any(set(trial.constraints) - set(self.constraints) for trial in ended):
+        has_new_constraint = any(set(each.constraints) - set(self.constraints) for each in ended)
+        lacks_spare = not self.has_spare and self._need_a_spare(ended)
+        if has_new_constraint or lacks_spare or len(ended) > LEAST_BUDGET:
             return False
-        foreign, x = self._with_points([trial for trial in new if trial.number not in self.rows])
-        if foreign:
-            for trial, row in zip(foreign, self.search.adopt(x).tolist(), strict=True):
+        not_ours, x = self._in_the_space([trial for trial in new if trial.number not in self.rows])
+        if not_ours:
+            for trial, row in zip(not_ours, self.search.adopt(x).tolist(), strict=True):
                 self.rows[trial.number] = row
             self.search.drop_queue()  # its points were picked with no thought of these
         # A trial is told with the parameters that it really had, for some may have been fixed.
         for trial in ended:
-            self.finished.add(trial.number)
+            self.told.add(trial.number)
             if trial.number in self.rows:
                 self.search.withdraw(self.rows.pop(trial.number))
-        ended, x = self._with_points(ended)
+        ended, x = self._in_the_space(ended)
         if ended:
             self.search.tell(self._output(ended), rows=self.search.adopt(x))
         return True
 
-    def _with_points(self, trials: list[FrozenTrial]) -> tuple[list[FrozenTrial], Matrix]:
-        """Return the trials that have a point of the search's space, and those points."""
-        space = self.space.items()
-        trials = [trial for trial in trials if space <= trial.distributions.items()]
-        rows = [[each.to_internal_repr(t.params[name]) for name, each in space] for t in trials]
-        x = np.reshape(rows, (len(trials), len(space))).astype(float)
+    def _need_a_spare(self, trials: list[FrozenTrial]) -> bool:
+        others = (
+            distribution
+            for trial in trials
+            for name, distribution in trial.distributions.items()
+            if name not in self.space
+        )
+        return self.is_finite and not all(distribution.single() for distribution in others)
+
+    def _in_the_space(self, trials: list[FrozenTrial]) -> tuple[list[FrozenTrial], Matrix]:
+        """Return the trials that have a point within the search's bounds, and those points."""
+        x = np.full((len(trials), len(self.variables.names)), np.nan)
+        for row, trial in enumerate(trials):
+            suggested = {} if trial.state.is_finished() else trial.system_attrs.get(SUGGESTION, {})
+            for column, (name, distribution) in enumerate(self.space.items()):
+                x[row, column] = suggested.get(name, np.nan)
+                if trial.distributions.get(name) == distribution:
+                    x[row, column] = distribution.to_internal_repr(trial.params[name])
+            if self.has_spare:
+                x[row, -1] = np.random.default_rng(trial.number).random()
         inside = np.flatnonzero(self.variables.within_bounds(x).all(axis=1))
         return [trials[row] for row in inside], self.variables.nearest(x[inside])
 
@@ -202,7 +233,7 @@ def _can_be_searched(distribution: BaseDistribution) -> bool:
 
 
 def _declaration(distribution: Any) -> Real | Integer | Choice:
-    """Return a distribution as one of our variables. Optuna knows an option by its place."""
+    """Return a distribution as one of our variables. An option is its index, as in Optuna."""
     if isinstance(distribution, CategoricalDistribution):
         return Choice(range(len(distribution.choices)))
     kind = Integer if isinstance(distribution, IntDistribution) else Real

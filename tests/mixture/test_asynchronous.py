@@ -22,7 +22,7 @@ def test_the_weights_and_the_jumps_are_still_learned_and_old_origins_are_dropped
         return corner(x) + ((x[2:] - 0.3) ** 2 + 0.3 * np.sin(30 * x[2:]) ** 2).sum()
 
     state = with_workers(16, 2500, model)._search.method_state
-    assert np.ptp(state.merit) > 0.1 and len(state.jump_lengths) > 0 and len(state.drawn) < 200
+    assert np.ptp(state.merit) > 0.1 and len(state.jump_lengths) > 0 and len(state.pending_x) < 200
 
 
 def test_sixteen_workers_find_nearly_the_front_of_batches():

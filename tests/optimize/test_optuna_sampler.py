@@ -143,6 +143,39 @@ def test_a_parameter_that_only_some_trials_have_goes_to_the_independent_sampler(
     assert set(asked[6:]) == {"seed", "extra"} and gap(study.trials) < 0.05
 
 
+def test_a_trial_that_has_asked_for_only_a_part_of_its_point_is_pending_too():
+    storage = optuna.storages.InMemoryStorage()
+    study_of(lambda t: [t.suggest_int(name, 0, 3) for name in "ab"], 1, storage=storage)
+    options = {"study_name": None, "storage": storage}
+    studies = [optuna.load_study(**options, sampler=OptunaSampler(seed=0)) for _ in range(3)]
+    trials = [study.ask() for study in studies * 5]
+    for name in "ab":
+        for trial in trials:
+            trial.suggest_int(name, 0, 3)
+    assert len(set(points(studies[0]))) == 16
+
+
+def test_a_good_branch_of_a_conditional_study_is_tried_again_and_again():
+    def objective(trial):
+        kind, size = trial.suggest_categorical("kind", list("abcd")), trial.suggest_int("n", 1, 25)
+        return "abcd".index(kind) + abs(size - 7) + trial.suggest_float(kind, 0, 0.5)
+
+    study = study_of(objective, directions=["minimize"])
+    assert sum(point[:2] == ("a", 7) for point in points(study)) > 10
+
+
+@pytest.mark.parametrize("own_trials_first", [0, 3])
+def test_after_a_long_history_it_still_learns_from_each_few_trials(own_trials_first):
+    def bowl(trial):
+        return sum((trial.suggest_float(name, -5, 5) - 1) ** 2 for name in "abcd")
+
+    one = {"directions": ["minimize"]}
+    study = study_of(bowl, own_trials_first, **one)
+    study.add_trials(study_of(bowl, 1500, optuna.samplers.RandomSampler(0), **one).trials)
+    study.optimize(bowl, 80)
+    assert study.best_value < 1e-4
+
+
 def test_threads_a_pruner_with_brackets_a_pickle_and_a_second_study():
     def objective(trial):
         trial.report(value := sum(suggested_reaction(trial)), 1)

@@ -42,7 +42,7 @@ class RollingBatch(Batch):
         self.points = Points(*(np.pad(part, padding) for part in (old.x, old.f, old.violation)))
         self.is_pending = np.pad(self.is_pending, padding[0])
         self.has_result = np.pad(self.has_result, padding[0])
-        self.seeds = np.zeros(len(self.points), dtype=np.int64)  # the model gets none
+        self.seeds = np.zeros(len(self.points), dtype=np.int64)  # unused without replications
         self.points.x[rows], self.is_pending[rows] = x, True
         return rows
 
@@ -56,9 +56,9 @@ class RollingBatch(Batch):
 class AsynchronousSearch(Search):
     """Call `hand_out` for new points at any time, and `tell` their results in any order.
 
-    `ask` returns the points that are pending. The method still draws samples of its usual size,
-    which wait in a queue. When that runs dry, the method learns of all the results that have come
-    in, and draws the next sample.
+    As in any `Search`, `ask` returns the pending points. The method still draws samples of its
+    usual size, which wait in a queue. When that runs dry, the method learns of all the results that
+    have come in, and draws the next sample.
     """
 
     batch: RollingBatch
@@ -115,8 +115,8 @@ class AsynchronousSearch(Search):
     def _draw(self) -> bool:
         """Learn from the results so far, and fill the empty queue. Return False if it stays so."""
         batch, told = self.batch, self.batch.told
-        is_enough = len(told) >= self.method_state.results_wanted or not batch.is_pending.any()
-        if len(told) and is_enough:
+        should_wait = len(told) < self.method_state.results_wanted and batch.is_pending.any()
+        if len(told) and not should_wait:
             self._tell_method(told, free=0)
             batch.previous, batch.has_result = told, np.zeros_like(batch.has_result)
         for _ in range(MOST_BARRED_BATCHES):

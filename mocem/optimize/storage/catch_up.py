@@ -33,7 +33,7 @@ def replay(search: Search, logged: list[LoggedEvaluation], is_from_older_release
         left_in_batch -= 1
 
 
-def adopt(search: AsynchronousSearch, logged: list[LoggedEvaluation]) -> None:
+def replay_asynchronous(search: AsynchronousSearch, logged: list[LoggedEvaluation]) -> None:
     """Tell an asynchronous search of each evaluation, whether it is waiting for that or not.
 
     Its points depended on the timing, so it cannot draw them again. But the run's very first point

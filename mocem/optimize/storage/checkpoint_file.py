@@ -94,9 +94,9 @@ KEYS: dict[str, dict[str, str | None]] = {
         "known": "method.known",
         "unordered": "method.unordered",
         # An asynchronous mixture also has these.
-        "drawn": "method.drawn",
-        "drawn_by": "method.drawn_by",
-        "drawn_from": "method.drawn_from",
+        "pending_x": "method.pending_x",
+        "pending_components": "method.pending_components",
+        "pending_parents": "method.pending_parents",
         "results_wanted": "method.results_wanted",
     },
     # A field that is a dataclass itself is a part too, under its own key.

@@ -31,7 +31,8 @@ class Session:
         self.search, self.checkpoint_path, self.log_path = search, checkpoint_path, log_path
         self.log: Log | None = None
         self.log_position = LogPosition()
-        self.is_resting = self.has_given_way = False  # see `locks.claim`
+        # A session is resting if all is saved. A newer one in this process may then take its files.
+        self.is_resting = self.has_given_way = False
         self._saved_counts = -1, -1
         self._locks: list[Lock] = []
         self._last_seen: dict[Path, LastSeen] = {}
@@ -128,7 +129,7 @@ class Session:
                 raise ValueError("there is no checkpoint to resume")
             logged = log.beyond_the_checkpoint()
             if isinstance(self.search, AsynchronousSearch):
-                catch_up.adopt(self.search, logged)
+                catch_up.replay_asynchronous(self.search, logged)
             else:
                 catch_up.replay(self.search, logged, checkpoint_version < checkpoint_file.VERSION)
         except (ValueError, csv.Error) as error:

@@ -1,5 +1,6 @@
 """Calling the model on the points of a search, here or on workers, and losing no answer."""
 
+import sys
 import time
 from collections import deque
 from collections.abc import Callable
@@ -31,7 +32,7 @@ class Evaluator:
         inbox: Inbox,
         pool: Pool | None,
         timeout: float,
-        wants_to_stop: Callable[[], bool],
+        wants_to_stop: Callable[[], bool] | None,
     ) -> None:
         self.problem, self.inbox, self.pool = problem, inbox, pool
         self.session, self.search = inbox.session, inbox.session.search
@@ -40,7 +41,7 @@ class Evaluator:
         self.workers = 1 if pool is None else pool.size
         self.calls_per_batch = self.workers  # of a vectorized model
         if timeout < np.inf or self.is_asynchronous:
-            self.calls_per_batch = 2**63  # one point a call, so that a slow one affects no other
+            self.calls_per_batch = sys.maxsize  # one point a call: a slow one then delays no other
         self.recent_seconds, self.longest_seconds = np.inf, 0.0  # of a call on a worker
         self.warnings_issued = 0  # of the pool's
         self.idleness = Idleness(self.workers)
@@ -58,7 +59,7 @@ class Evaluator:
                 self._evaluate_on_workers(self.pool, tasks, deadline)
             self.inbox.tell()
             if self.pool is None or not self.is_asynchronous:  # a batch has ended
-                self.is_stopped = self.wants_to_stop()
+                self.is_stopped = self.wants_to_stop is not None and self.wants_to_stop()
                 if message := self.idleness.after_batch(self.search.options):
                     arguments.warn(message)
 
@@ -68,6 +69,12 @@ class Evaluator:
             if self.pool is not None:
                 self._keep(self.pool.close())
             self.inbox.tell_and_save()
+
+    def _ask_whether_to_stop(self, seconds_of_call: float) -> None:
+        if self.wants_to_stop is not None:
+            self.inbox.tell_and_save_if_due(seconds_of_call)  # the user's callback may take long
+            self.inbox.tell()
+            self.is_stopped = self.wants_to_stop()
 
     def _tasks_for(self, request: Request) -> deque[Task]:
         return deque(split(request, self.problem.vectorized, self.calls_per_batch))
@@ -93,9 +100,9 @@ class Evaluator:
             self._keep_workers_busy(pool, tasks, deadline)
         except BaseException:
             if self.session.has_files:  # otherwise there is nowhere to keep the answers
-                self._wait_for_calls_in_hand(pool)
+                self._wait_for_calls_under_way(pool)
             raise
-        if errors := self._wait_for_calls_in_hand(pool):
+        if errors := self._wait_for_calls_under_way(pool):
             raise errors[0]
 
     def _keep_workers_busy(self, pool: Pool, tasks: deque[Task], deadline: float) -> None:
@@ -107,18 +114,20 @@ class Evaluator:
                 collected = pool.collect(tasks)
                 if new_errors := self._keep(collected):
                     errors += new_errors
-                    # Work in hand gets a while to finish, if there is a file to keep it in.
+                    # The calls under way get a while to finish, if a file can keep their answers.
                     grace = max(LEAST_GRACE, 2 * self.longest_seconds) if has_files else 0.0
                     deadline = min(deadline, time.monotonic() + grace)
-                times = [each.seconds for each in collected if isinstance(each, Answer)]
+            times = [each.seconds for each in collected if isinstance(each, Answer)]
+            has_free_workers = self.is_asynchronous and times and not (errors or self.is_stopped)
+            if has_free_workers:
+                self._ask_whether_to_stop(max(times))
+            with self.session.guard():
                 if errors or self.is_stopped:
                     tasks.clear()
-                elif self.is_asynchronous and times:
+                elif has_free_workers:
                     tasks += self._tasks_for(self._points_for_free_workers())
                 pool.feed(tasks, self._chunk_size(pool, len(tasks)))
                 self.inbox.tell_and_save_if_due(max(times, default=0.0))
-            if self.is_asynchronous and times and not (errors or self.is_stopped):
-                self.is_stopped = self.wants_to_stop()
             for message in pool.warnings[self.warnings_issued :]:
                 self.warnings_issued += 1
                 arguments.warn(message)
@@ -135,7 +144,7 @@ class Evaluator:
         by_time = pool.chunk_seconds / max(self.recent_seconds, 1e-6)
         return max(1, int(min(by_time, waiting / pool.size / 2)))
 
-    def _wait_for_calls_in_hand(self, pool: Pool) -> list[BaseException]:
+    def _wait_for_calls_under_way(self, pool: Pool) -> list[BaseException]:
         """Keep the answers of the calls that cannot be ended, and return their exceptions."""
         errors = []
         while pool.must_be_waited_for:

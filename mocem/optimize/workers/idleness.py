@@ -36,7 +36,7 @@ class Idleness:
         if self.has_warned or not is_clear or self.duration - busy <= max(busy, LEAST_LOSS):
             return ""
         self.has_warned = True
-        remedy = "Set asynchronous=True, so that a free worker gets a new point at once"
+        remedy = "In a new run with asynchronous=True, a free worker gets a new point at once"
         if options.obstacle_to_asynchrony:
             remedy = "Raise population, so that a batch has several calls for each worker"
         return (

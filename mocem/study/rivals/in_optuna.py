@@ -47,6 +47,8 @@ def gaps(runs: int, seed: int, workers: int) -> pd.DataFrame:
     for name in mixed.names(suite.HELD_OUT):
         calls = (delayed(front)(name, method, 1_000 * seed + run) for method, run in work)
         fronts = Parallel(workers)(calls)
+        if not any(map(len, fronts)):  # no run has found a feasible point, so there is no gap
+            continue
         best = moocore.filter_dominated(np.vstack(fronts))
         low = best.min(axis=0)
         high = np.where(best.max(axis=0) > low, best.max(axis=0), low + 1)

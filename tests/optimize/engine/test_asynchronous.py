@@ -133,10 +133,15 @@ def test_a_callback_stops_the_run_and_no_finished_call_is_lost(workers, tmp_path
 
     with parallel_config("threading"):
         result = minimize(billed, SQUARE, workers=workers, callback=callback, **ASYNCHRONOUS)
-    assert 40 <= result.evaluations == len(billed.calls()) < 40 + 2 * workers
+    assert 40 <= result.evaluations == len(billed.calls()) < 40 + 2 * workers - 1
     volumes = [each.hypervolume([2, 2]) for each in seen]  # read late, from the snapshots
     assert volumes == sorted(volumes) and volumes[0] < volumes[-1]
     assert all(np.array_equal(each.f, corner(each.x)) for each in seen)
+
+
+def test_no_call_is_started_once_the_callback_has_said_stop():
+    options = {"timeout": 60, "callback": lambda result: True}  # a timeout needs a worker
+    assert minimize(corner, SQUARE, **options, **ASYNCHRONOUS).evaluations == 1
 
 
 def test_an_optimizer_saves_what_it_hands_out_and_goes_on_as_if_unbroken(tmp_path):
