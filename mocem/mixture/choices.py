@@ -11,10 +11,14 @@ from mocem.mixture.state import State
 from mocem.points import Mask, Matrix, Vector
 
 KEEPING_SHARE = 0.5  # of the places that a component has moved go back to the parent's
+# A column of 0 or 1 is scaled as if it had this range. A change of option then counts as a move
+# over 0.7 of an ordered variable's range.
 INDICATOR_RANGE = 2.0
 
 
-def settle(state: State, x: Matrix, parents: Matrix, is_jump: Mask, rng: Generator) -> None:
+def restore_options(
+    state: State, x: Matrix, parents: Matrix, is_jump: Mask, rng: Generator
+) -> None:
     """Give a proper option to each point whose component has moved it off one, in place.
 
     That happens in a jump, which then lands on any other option. It also happens where the points

@@ -102,7 +102,7 @@ def draw(
         first_row += count
     components = np.repeat(np.arange(len(counts)), counts)
     if state.unordered.any():
-        choices.settle(state, x, elite.x[parents], is_jump(state, components), rng)
+        choices.restore_options(state, x, elite.x[parents], is_jump(state, components), rng)
     x = _within_bounds(state, x, elite.x, parents)
     _redraw_copies(state, x, elite.x, rng)
     return Draws(rules.place(x), components, parents)

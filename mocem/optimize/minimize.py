@@ -127,7 +127,7 @@ def minimize(
         asynchronous,
         problem.constrained,
     )
-    pool = pool_for(problem, workers, timeout)
+    pool = pool_for(problem, workers, timeout, options.is_asynchronous)
     with ExitStack() as resources:
         session = open_session(
             options, problem, x0=x0, seed=seed, known=known, checkpoint=checkpoint, log=log

@@ -18,7 +18,7 @@ def test_any_two_options_are_equally_far_apart():
 @pytest.mark.parametrize("is_jump, kept", [(True, 0), (False, choices.KEEPING_SHARE)])
 def test_a_moved_place_favours_no_neighbour_and_an_unmoved_one_stays(is_jump, kept):
     parents, x = np.tile([0.5, 1], (8000, 1)), np.tile([[0.3, 1.9], [0.3, 4]], (4000, 1))
-    choices.settle(STATE, x, parents, np.full(8000, is_jump), np.random.default_rng(0))
+    choices.restore_options(STATE, x, parents, np.full(8000, is_jump), np.random.default_rng(0))
     expected = np.where(np.arange(5) == 1, kept, (1 - kept) / 4)
     assert np.bincount(x[::2, 1].astype(int)) / 4000 == pytest.approx(expected, abs=0.03)
     assert (x[1::2, 1] == 4).all() and (x[:, 0] == 0.3).all()

@@ -35,7 +35,9 @@ def test_the_readme_runs_the_papers_method_and_solves_a_constrained_problem():
 def test_the_examples_in_the_manual_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
-    manual = "".join(read(f"docs/{page}.md") for page in ("interface", "workers", "files"))
+    manual = "".join(
+        read(f"docs/{page}.md") for page in ("interface", "workers", "optuna", "files")
+    )
     for code in re.findall(r"```python\n(.*?)```", manual, flags=re.DOTALL):
         exec(code, names)
     assert names["result"].success

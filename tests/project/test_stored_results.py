@@ -11,7 +11,7 @@ from mocem.benchmarks.data import DATA
 from mocem.paper import fast
 from mocem.paper.settings import VARIANTS
 from mocem.study.evidence import claims, conclusions, control, readings, stored, tables, verdicts
-from mocem.study.rivals import coco, comparison, hard_cases, speed
+from mocem.study.rivals import busy_workers, coco, comparison, hard_cases, in_optuna, speed
 from mocem.study.runs import peers, plans
 from mocem.study.runs.experiment import Experiment
 from mocem.study.runs.runner import Study
@@ -153,6 +153,37 @@ def test_the_docs_quote_the_stored_verdicts():
         assert "`{}` | {:.2f} | {:.2f} | {:.2f} | {}".format(point, *row) in page
     for reading, values in verdicts.readings().iterrows():
         assert " | ".join([reading, *(f"{value:.3f}" for value in values)]) in page
+
+
+def test_new_studies_in_optuna_and_asynchronous_runs_agree_with_the_stored_ones(monkeypatch):
+    monkeypatch.setattr(suite, "HELD_OUT", ("i_beam",))
+    monkeypatch.setattr(busy_workers, "BUDGETS", (200,))
+    live, kept = in_optuna.gaps(3, seed=1, workers=1), stored.results("optuna_gaps")
+    ratios = in_optuna.summary(live).iloc[0, :2] / in_optuna.summary(kept).loc["i_beam"].iloc[:2]
+    assert ratios.between(1 / 3, 3).all()
+    kept = stored.results("asynchronous_gaps").query("problem == 'i_beam' and budget == 200")
+    assert 0.5 < busy_workers.gaps(5, seed=1, workers=1)["gap"].median() / kept["gap"].median() < 2
+
+
+def test_the_docs_quote_the_stored_studies_of_optuna_and_of_busy_workers():
+    readme, results = quoted("README.md"), quoted("docs/results.md")
+    gaps = in_optuna.summary(stored.results("optuna_gaps"))
+    assert f"**{gaps['ratio'].median():.2f}**" in results
+    assert f"{gaps['ratio'].median():.2f} of the gap of Optuna's TPE" in readme
+    times = stored.results("optuna_times").set_index(["objectives", "method", "trials"])
+    shares = stored.results("busy_shares").groupby("set-up")[["steady", "whole", "seconds"]]
+    runs = stored.results("asynchronous_gaps"), stored.results("short_budget")
+    for table, style in [
+        (gaps, "{} | {:.4f} | {:.4f} | {:.2f}"),
+        (
+            times["milliseconds"].unstack()[[200, 1_000, 2_000]].reset_index(),
+            "{1} | {2} | {3:.1f} | {4:.1f} | {5:.1f}",
+        ),
+        (shares.median(), "{} | {:.0%} | {:.0%} | {:.0f}"),
+        (busy_workers.against_batches(*runs), "{:,} | {:.2f} | {} | {} | {}"),
+    ]:
+        for row in table.itertuples():
+            assert style.format(*row) in results
 
 
 def test_the_docs_quote_the_stored_comparisons():

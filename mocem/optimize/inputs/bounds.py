@@ -64,10 +64,11 @@ def _declared_among(entries: Any, names: list[str]) -> dict[int, Declaration]:
         try:
             if isinstance(entry, Declaration | range):
                 declared[index] = declarations.checked(entry)
-            elif _is_a_list_of_values(entry):
+            elif _is_no_pair(entry):
                 raise ValueError(
                     f"{entry!r:.80} is no (low, high) pair. To choose among listed values, write "
-                    f"mocem.Choice({entry!r:.80}); for (lower, upper) use scipy's Bounds"
+                    f"mocem.Choice({entry!r:.80}). For a log scale or a step use mocem.Real, and "
+                    "for (lower, upper) scipy's Bounds"
                 )
         except ValueError as fault:
             name = names[index] if index < len(names) else f"x{index}"
@@ -75,13 +76,12 @@ def _declared_among(entries: Any, names: list[str]) -> dict[int, Declaration]:
     return declared
 
 
-def _is_a_list_of_values(entry: Any) -> bool:
-    if isinstance(entry, np.ndarray):
-        return entry.size > 2
-    if not isinstance(entry, list | tuple | set):
-        return False
-    has_a_word = any(isinstance(each, str) and each.isalpha() for each in entry)
-    return len(entry) > 2 or has_a_word
+def _is_no_pair(entry: Any) -> bool:
+    """Return True for an entry with more than two numbers, or with anything but numbers."""
+    try:
+        return arrays.numbers("bounds", entry).size > 2
+    except ValueError:
+        return True
 
 
 def _warn_of_lower_and_upper(given: Any, pairs: Matrix) -> None:

@@ -68,7 +68,7 @@ def _table_of(given: Any, variables: Variables, objective_names: list[str]) -> T
         words = [text_of(each) for choice in variables.choices.values() for each in choice.options]
         return sheet_files.read_table(path, variables.names + objective_names, words)
     if arrays.labels_of(given):
-        return Table.of_frame(given)
+        return Table.of_frame(given, [variables.names[n] for n in coded_choices(variables)])
     raise TypeError(
         "known must be a Result, a frame with named columns, or the path of a CSV file or a "
         f"workbook, not {type(given).__name__}"
@@ -90,7 +90,7 @@ def _points_of_result(result: Any, variables: Variables) -> Matrix:
     """Return a result's x. An option that this problem lacks gets a code outside the bounds."""
     if not coded_choices(variables) or not len(result.x):
         return read_points(variables, "known", result)
-    table, no_rows = Table.of_frame(result.to_frame()), np.zeros(len(result.x), dtype=bool)
+    table, no_rows = _table_of(result.to_frame(), variables, []), np.zeros(len(result.x), bool)
     table = option_columns.with_codes(table, variables, result.objective_names, no_rows, {})
     return table.numbers(variables.names, no_rows)
 
@@ -105,7 +105,7 @@ def _read_table(
     users_names = [*variables.names, *objective_names]
     possible_names = (own_name(f"violation {i}", users_names) for i in count())
     violation_names = _while_present(table, possible_names)
-    without_options = option_columns.as_numbers(table, variables)
+    without_options = option_columns.with_options_as_zeros(table, variables)
     left_out["that sum up others"] = without_options.summary_rows()
     left_out["of text"] = without_options.rows_of_text(users_names)
     is_last = np.arange(len(table)) == len(table) - 1

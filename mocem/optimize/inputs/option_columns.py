@@ -14,7 +14,7 @@ from mocem.points import Mask
 NO_OPTION = -1  # a code outside the bounds of any choice
 
 
-def as_numbers(table: Table, variables: Variables) -> Table:
+def with_options_as_zeros(table: Table, variables: Variables) -> Table:
     """Return the table with 0 in each cell that holds an option.
 
     An option such as "mean" then cannot make its row look like a summary or a comment.

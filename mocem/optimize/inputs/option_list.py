@@ -1,15 +1,16 @@
 """The options of a `Choice`: the number that stands for each, and its text in a log or a sheet."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from enum import Enum
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from mocem.optimize.inputs.arrays import normalised
-from mocem.optimize.inputs.sheet_numbers import readings
+from mocem.optimize.inputs.sheet_numbers import FALSE_WORDS, TRUE_WORDS, readings, tidy
 
 MOST_OPTIONS = 10_000  # of all a problem's choices together
 # By default, pandas turns each of these texts into NaN when it reads a file.
@@ -20,25 +21,40 @@ MISSING_TO_PANDAS |= {"NaN", "nan", "-NaN", "-nan"}
 def checked_options(given: Any) -> tuple[Any, ...]:
     """Return the options, sorted, or raise a ValueError that says what is wrong with them.
 
-    Sorting makes a run independent of the order in which the user has listed them. Objects such as
-    functions cannot be sorted reliably, and keep their order.
+    Sorting makes a run independent of the order in which the user has listed them. Only objects
+    with no name or text of their own keep their order.
     """
     if isinstance(given, str | bytes) or not np.iterable(given):
         raise ValueError(f"the options must be a list, not {given!r:.80}")
-    options = list(islice(given, MOST_OPTIONS + 1))
+    options = list(map(_plain, islice(given, MOST_OPTIONS + 1)))
     if not 0 < len(options) <= MOST_OPTIONS:
         raise ValueError(f"a choice needs from 1 to {MOST_OPTIONS:,} options")
-    options = [each.item() if isinstance(each, np.generic) else each for each in options]
     if any(isinstance(each, float) and math.isnan(each) for each in options):
         raise ValueError("NaN cannot be an option; None can")
-    # A log could not tell 1 from "1", nor 2 from 2.0.
-    texts = [text_of(each) for each in options if is_storable(each)]
-    for listed in [each for each in options if is_number(each)], texts:
-        if repeated := [each for each, times in Counter(listed).items() if times > 1]:
-            raise ValueError(f"the option {repeated[0]!r} is listed twice, or two look like it")
-    if all(map(is_number, options)):
+    # A sheet could not tell 2 from 2.0, nor 1 from "1".
+    numbers = [each for each in options if is_number(each)]
+    refuse_look_alikes(numbers, lambda number: number if number % 1 == 0 else f"{number:.15g}")
+    refuse_look_alikes([each for each in options if is_storable(each)], text_of)
+    if len(numbers) == len(options):
         return tuple(sorted(options))
-    return tuple(sorted(options, key=text_of) if len(texts) == len(options) else options)
+    return tuple(sorted(options, key=lambda each: text_of(each).partition(" at 0x")[0]))
+
+
+def _plain(option: Any) -> Any:
+    """Return one of NumPy's scalars as Python's. In single precision, 0.1 stays 0.1."""
+    if isinstance(option, np.floating):
+        return float(str(option))
+    return option.item() if isinstance(option, np.generic) else option
+
+
+def refuse_look_alikes(options: Sequence[Any], look: Callable[[Any], Hashable]) -> None:
+    """Raise a ValueError if two options have the same look."""
+    first_with: dict[Hashable, Any] = {}
+    for option in options:
+        if look(option) in first_with:
+            pair = f"{first_with[look(option)]!r:.60} and {option!r:.60}"
+            raise ValueError(f"the options {pair} are the same, or would look so in a log")
+        first_with[look(option)] = option
 
 
 def is_number(option: Any) -> bool:
@@ -55,6 +71,8 @@ def is_storable(option: Any) -> bool:
 
 def text_of(option: Any) -> str:
     """Return an option as one line of text, without the apostrophe that marks text in a sheet."""
+    if isinstance(option, Enum) and isinstance(option, str):  # as pandas writes it
+        option = option.value
     return " ".join(str(getattr(option, "__name__", option)).split()).lstrip("' ")
 
 
@@ -70,17 +88,18 @@ class OptionList:
     """Checked options. Inside the search, each has a float as its code.
 
     Finite numbers are their own codes, so that linear constraints can use them. Any other options
-    `are_coded` by their places in the list.
+    `use_places` in the list as their codes.
     """
 
     def __init__(self, options: tuple[Any, ...]) -> None:
         self.options = options
         self.are_numbers = all(map(is_number, options))
-        self.are_coded = not (self.are_numbers and all(map(math.isfinite, options)))
-        self.codes = np.array(range(len(options)) if self.are_coded else options, dtype=float)
+        self.use_places = not (self.are_numbers and all(map(math.isfinite, options)))
+        self.codes = np.array(range(len(options)) if self.use_places else options, dtype=float)
         self._values = np.fromiter(options, dtype=object, count=len(options))
-        # A sheet may change an option's letter case, or turn "007" into 7. The strictest is first.
-        self._indexes = {key: self._index(key) for key in (text_of, normalised, _number_of)}
+        # A sheet may change an option's letter case, or turn "007" into 7.
+        self._by_text, self._by_lower_case = self._index(text_of), self._index(normalised)
+        self._by_number = self._index(lambda option: _rounded(readings(option).get(".")))
         self._lost_by_pandas = [
             place for place, option in enumerate(options) if text_of(option) in MISSING_TO_PANDAS
         ]
@@ -107,10 +126,15 @@ class OptionList:
             for place, option in enumerate(self.options):
                 if option is cell:
                     return place
-        for key, index in self._indexes.items():
-            if len(places := index.get(key(cell), [])) == 1:
-                return places[0]
-        return None
+        by_number = self._by_number.get(_number_in(cell), [])
+        if is_number(_plain(cell)) and len(by_number) > 1:
+            # The number 3.1 may have been the text "3.1" or "3.10", so only a number can match it.
+            by_number = [n for n in by_number if type(self.options[n]) in (int, float)]
+            matches = [[n for n in by_number if self.options[n] == cell]]
+        else:
+            by_text = self._by_text.get(text_of(cell), [])
+            matches = [by_text, self._by_lower_case.get(normalised(cell), []), by_number]
+        return next((places[0] for places in matches if len(places) == 1), None)
 
     def _find_missing(self, cell: Any) -> int | None:
         """Return the one option that an empty cell or NaN can stand for, if there is just one."""
@@ -122,6 +146,14 @@ class OptionList:
         return places[0] if len(places) == 1 else None
 
 
-def _number_of(value: Any) -> float | None:
-    found = readings(value)
-    return found.get(".", found.get(","))
+def _number_in(cell: Any) -> float | None:
+    """Return the number in a cell, or None if there is none or it could be two, as "1,000" can."""
+    if tidy(cell) in TRUE_WORDS | FALSE_WORDS:
+        return float(tidy(cell) in TRUE_WORDS)
+    numbers = set(readings(cell).values())
+    return _rounded(numbers.pop()) if len(numbers) == 1 else None
+
+
+def _rounded(number: float | None) -> float | None:
+    """Return a number with the 15 digits that a spreadsheet keeps."""
+    return None if number is None else float(f"{number:.15g}")

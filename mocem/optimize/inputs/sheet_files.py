@@ -88,8 +88,8 @@ def _no_header(path: Path, names: list[str], rows: Iterable[Row]) -> ValueError:
 def _from_text(path: Path, content: bytes, names: list[str], words: Sequence[str]) -> Table:
     seen: list[Row] = []
     texts: Iterable[str] = _decodings(content)
-    if telling_words := [word for word in words if not word.isascii()][:100]:
-        likeliest = max(texts, key=lambda text: sum(word in text for word in telling_words))
+    if telling_words := [word.casefold() for word in words if not word.isascii()][:100]:
+        likeliest = max(texts, key=lambda text: sum(map(text.casefold().count, telling_words)))
         texts = chain([likeliest], _decodings(content))
     for text in texts:
         for separator in SEPARATORS:

@@ -7,6 +7,9 @@ from collections.abc import Sequence
 from numbers import Real
 
 NO_VALUE = {"", "-", "--", "?", "na", "n/a", "n.a.", "nan", "none", "null", "<na>", "nat"}
+# How a spreadsheet writes True and False in some other languages.
+TRUE_WORDS = {"wahr", "vrai", "verdadero", "vero", "waar"}
+FALSE_WORDS = {"falsch", "faux", "falso", "onwaar"}
 _SPREADSHEET_ERROR = re.compile(r"#[\w/]+[!?]?")  # such as #DIV/0! or #N/A
 # Typographic minus signs and apostrophes become plain ones, and invisible marks are dropped.
 _PLAIN_SIGNS = str.maketrans("\u2212\u2013\u2014\u2019", "---'", "\u200b\u200e\u200f\ufeff")

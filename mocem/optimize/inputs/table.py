@@ -15,8 +15,8 @@ from mocem.optimize.inputs.arrays import Labels
 from mocem.optimize.inputs.sheet_numbers import NotANumber, is_blank, is_quantity, readings, tidy
 from mocem.points import Mask, Matrix, Vector
 
-YES = {"yes", "y", "x", "failed", "wahr", "vrai", "verdadero", "vero", "waar"}
-NO = {"no", "n", "ok", "falsch", "faux", "falso", "onwaar"}
+YES = {"yes", "y", "x", "failed", *sheet_numbers.TRUE_WORDS}
+NO = {"no", "n", "ok", *sheet_numbers.FALSE_WORDS}
 # The labels of rows that sum up the others. A real run may be called "max", but hardly "mean".
 SUMMARY = re.compile(
     r"((sub|grand )?totals?|sum|mean|average|avg|median|sd|std\.? ?(dev)?|count):?"
@@ -36,10 +36,16 @@ class Table:
     is_cut_short: bool = False  # the last row is only the start of one
 
     @classmethod
-    def of_frame(cls, frame: Any) -> "Table":
-        """Return the table of a data frame, or of any other container with named columns."""
-        parts = arrays.parts_of(frame, is_batch=False)
-        columns = [_as_column(part) for _, part in parts]
+    def of_frame(cls, frame: Any, of_objects: Sequence[str] = ()) -> "Table":
+        """Return the table of a data frame, or of any other container with named columns.
+
+        The columns that `of_objects` names keep their cells, even if those could pass for numbers.
+        """
+        parts, kept = (
+            arrays.parts_of(frame, is_batch=False),
+            set(map(arrays.normalised, of_objects)),
+        )
+        columns = [_as_column(part, arrays.normalised(label) in kept) for label, part in parts]
         length = Counter(map(len, columns)).most_common(1)[0][0]
         # An entry of another length does no harm unless it is needed.
         unusable = ["a column of another length"] * length
@@ -154,14 +160,16 @@ class Table:
         return values
 
 
-def _as_column(part: Any) -> Any:
+def _as_column(part: Any, keeps_cells: bool) -> Any:
     """Return an entry of a frame as an array of numbers if it is one, and else as a list."""
     kind = getattr(getattr(part, "dtype", None), "kind", "O")
     if isinstance(part, str) or not np.iterable(part):
         return [part]
+    cells = part.values() if isinstance(part, Mapping) else part
+    if keeps_cells:
+        return list(cells)
     if kind == "M":
         return ["a date" for _ in part]
-    cells = part.values() if isinstance(part, Mapping) else part
     if kind in "iubfm" or not any(isinstance(cell, str) for cell in cells):
         with suppress(ValueError):
             values = arrays.numbers("known", part)

@@ -17,7 +17,7 @@ from mocem.points import Matrix
 
 def coded_choices(variables: Variables) -> dict[int, OptionList]:
     """Return the choices whose codes are places and not values, by the variable's index."""
-    return {column: each for column, each in variables.choices.items() if each.are_coded}
+    return {column: each for column, each in variables.choices.items() if each.use_places}
 
 
 def column_types(variables: Variables) -> list[type]:
@@ -38,7 +38,8 @@ def values_of(variables: Variables, x: Matrix) -> NDArray[Any]:
     is_whole = variables.integer & (rows == np.rint(rows))
     values[is_whole] = rows[is_whole].astype(np.int64)
     for column, choice in variables.choices.items():
-        values[:, column] = choice.values(rows[:, column])
+        is_option = np.isin(rows[:, column], choice.codes)  # `evaluate` takes any other number too
+        values[is_option, column] = choice.values(rows[is_option, column])
     are_numbers = all(choice.are_numbers for choice in variables.choices.values())
     return values.astype(float if are_numbers else object).reshape(x.shape)
 
@@ -120,7 +121,7 @@ def _is_one_point(variables: Variables, cells: Sequence[Any]) -> bool:
 
 
 def _is_container(value: Any) -> bool:
-    if isinstance(value, str | bytes):
+    if isinstance(value, str | bytes | type):
         return False
     return np.iterable(value) or bool(arrays.labels_of(value))
 

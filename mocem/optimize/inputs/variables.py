@@ -174,7 +174,7 @@ class Variables:
 
     @property
     def _origin(self) -> Vector:
-        """Return where steps are counted from. Plain whole numbers are counted from 0."""
+        """Return where steps are counted from. For a step of 1 that is 0, as in plain rounding."""
         return np.where(self.integer & (self.step == 1), 0, self.low)
 
     def ranges_at(self, x: Matrix) -> Matrix:

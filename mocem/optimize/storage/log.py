@@ -12,7 +12,7 @@ from mocem.optimize.engine.search import Accepted, Search
 from mocem.optimize.inputs import arguments, values
 from mocem.optimize.inputs.log_columns import own_name
 from mocem.optimize.inputs.model_output import ModelOutput
-from mocem.optimize.inputs.option_list import is_number, text_of
+from mocem.optimize.inputs.option_list import is_number, refuse_look_alikes, text_of
 from mocem.optimize.storage.log_file import LogFile
 from mocem.points import Vector
 
@@ -49,6 +49,8 @@ class Log:
         self.file = LogFile(path, self.columns_before)
         self.column_types = values.column_types(search.options.variables)
         self.version = VERSION if object in self.column_types else 1
+        for choice in search.options.variables.choices.values():
+            refuse_look_alikes(choice.options, text_of)  # such as two lambdas
         self.header: list[str] = []
         self._form_of_header: tuple[int, int, bool] | None = None
 

@@ -44,7 +44,9 @@ class Futures:
     chunk_seconds = 0.1
     answers_singly = False
 
-    def __init__(self, problem: Problem, size: int, back_end: ParallelBackendBase) -> None:
+    def __init__(
+        self, problem: Problem, size: int, back_end: ParallelBackendBase, is_asynchronous: bool
+    ) -> None:
         self.problem, self.size, self.back_end = problem, size, back_end
         self.executor: Executor
         self.client = getattr(back_end, "client", None)
@@ -52,6 +54,8 @@ class Futures:
         if self.client:
             self.executor = self.client.get_executor(pure=False)
             self.size = max(size, sum(self.client.nthreads().values()))
+            if is_asynchronous:  # a task takes time to get there, so a few more wait on the cluster
+                self.size += self.size // 5
         else:
             self.executor = ThreadPoolExecutor(size)
         self.uses_threads = not self.client and getattr(back_end, "uses_threads", False)

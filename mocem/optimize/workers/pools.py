@@ -39,7 +39,7 @@ class Pool(Protocol):
         """Let the workers go, and return their last answers."""
 
 
-def pool_for(problem: Problem, workers: int, timeout: float) -> Pool | None:
+def pool_for(problem: Problem, workers: int, timeout: float, is_asynchronous: bool) -> Pool | None:
     """Return the workers that suit joblib's active back end, or None to call the model here."""
     has_timeout = timeout < np.inf
     if workers == 1 and not has_timeout:
@@ -61,4 +61,4 @@ def pool_for(problem: Problem, workers: int, timeout: float) -> Pool | None:
         raise ValueError(f"timeout ends a process of mocem's own, and there is none {where}")
     if wants_processes or kind == "SequentialBackend":
         return None
-    return Futures(problem, size, back_end)
+    return Futures(problem, size, back_end, is_asynchronous)

@@ -29,6 +29,7 @@ def tried(entry, budget=1000, **options):
         (range(2, 6, 2), [2, 4]),
         (range(9, 0, -4), [1, 5, 9]),
         (Choice([8, 0.5, -2]), [-2, 0.5, 8]),
+        (Choice(np.float32([0.1, 0.2])), [0.1, 0.2]),
         (Choice([np.inf, 1]), [1, np.inf]),
         (Choice(word for word in ["b", "a"]), ["a", "b"]),
         (Choice(["only"]), ["only"]),
@@ -56,9 +57,12 @@ def test_a_variable_takes_just_its_values_and_each_once(entry, values, method):
         (Choice([]), "from 1 to 10,000 options"),
         (Choice(range(10**12)), "from 1 to 10,000 options"),
         (Choice("water"), "must be a list"),
-        (Choice(["a", "b", "a"]), "'a' is listed twice"),
-        (Choice([1, "1"]), "listed twice, or two look like it"),
-        (Choice([2, 2.0]), "listed twice"),
+        (Choice(["a", "b", "a"]), "'a' and 'a' are the same"),
+        (Choice([1, "1"]), "1 and '1' are the same, or would look so"),
+        (Choice([2, 2.0]), "2 and 2.0 are the same"),
+        (Choice([0.3, 0.1 + 0.2]), "would look so"),
+        (["Al-6061", "Ti-64"], "mocem.Choice"),
+        (Real, "no .low, high. pair"),
         (Choice([1, np.nan]), "NaN cannot be an option"),
         (["oak", "ash"], r"write mocem.Choice\(\['oak', 'ash'\]\)"),
     ],
@@ -102,3 +106,5 @@ def test_any_object_is_an_option_but_not_in_a_checkpoint(tmp_path):
     assert Optimizer(bounds, known=tmp_path / "log").result().x.tolist() == result.x.tolist()
     with pytest.raises(ValueError, match="cannot keep the option.*of kind"):
         minimize(never, bounds, checkpoint=tmp_path / "run")
+    with pytest.raises(ValueError, match="would look so in a log"):
+        minimize(never, [Choice([lambda: 1, lambda: 2])], log=tmp_path / "other")

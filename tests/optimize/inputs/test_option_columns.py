@@ -1,9 +1,12 @@
 import csv
+from enum import Enum
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from mocem import Choice, Optimizer, Real, minimize
+from mocem.optimize.inputs.option_list import OptionList
 
 from models import MIXED, Recorded, reaction, seeded
 
@@ -43,6 +46,51 @@ def test_options_survive_a_log_and_a_sheet(options, save, tmp_path):
     first = minimize(on_the_front(options), bounds, log=tmp_path / "log.csv", seed=0)
     known = save(first.to_frame(), tmp_path / "sheet.csv")
     assert Optimizer(bounds, known=known).result().x[:, 0].tolist() == options
+
+
+class Pool(str, Enum):  # noqa: UP042
+    MOST, MEAN = "max", "mean"
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(
+    "options",
+    [[(64,), (128,)], [{"C": 1}, {"C": 10}], [2**60, 2**60 + 1], [np.float32, Real], list(Pool)],
+)
+def test_options_of_any_kind_survive_a_result_and_its_frame(options, tmp_path):
+    bounds = [Choice(options)]
+    first = minimize(on_the_front(options), bounds, log=tmp_path / "log")
+    for known in first, first.to_frame(), tmp_path / "log":
+        assert Optimizer(bounds, known=known).result().x[:, 0].tolist() == options
+    assert len(Optimizer(bounds, x0=first).ask()) == 2
+    assert (
+        Optimizer([Choice(options[::-1])], seed=0).ask().tolist()
+        == Optimizer(bounds, seed=0).ask().tolist()
+    )
+
+
+@pytest.mark.parametrize(
+    "options, cell, meant",
+    [
+        (["3.1", "3.10"], "3.10", "3.10"),
+        (["3.1", "3.10"], 3.1, None),
+        ([3.1, "3.10"], 3.1, 3.1),
+        ([1, 1000, "auto"], "1.000", None),
+        ([1, 1000, "auto"], "1000,0", 1000),
+        ([1 / 3, "auto"], "0.333333333333333", 1 / 3),
+        ([True, False], "FALSCH", False),
+        (["Co", "CO"], "co", None),
+    ],
+)
+def test_a_cell_is_an_option_only_if_it_can_be_no_other(options, cell, meant):
+    place = OptionList(tuple(options)).find(cell)
+    assert (None if place is None else options[place]) == meant
+
+
+def test_options_tell_a_files_encoding_in_any_letter_case(tmp_path):
+    (tmp_path / "runs.csv").write_text("kind,f0\nВода,1\n", encoding="cp1251")
+    result = Optimizer({"kind": Choice(["вода", "спирт"])}, known=tmp_path / "runs.csv").result()
+    assert result.x.tolist() == [["вода"]]
 
 
 def test_options_survive_a_workbook(tmp_path):

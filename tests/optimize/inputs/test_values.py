@@ -72,6 +72,11 @@ def test_a_point_with_another_option_or_another_small_value_is_not_the_asked_one
     optimizer.tell({"solvent": "WATER", "layers": 4, "heat": 0.5, "rate": 2.5e-5}, [0, 0])
 
 
+def test_a_number_that_is_no_option_is_not_taken_for_one():
+    problem = Problem(lambda x: x[0], [Choice([1, 2]), Choice(["a", "b"])])
+    assert problem.evaluate([7, "a"])[0] == 7
+
+
 def test_a_tuple_may_be_an_option():
     optimizer = Optimizer([Choice([(1, 2), (3, 4)])], x0=[(3, 4)])
     optimizer.tell(optimizer.ask(), [[1.0]])
