@@ -366,7 +366,8 @@ show(components.momentum, components.normal, components.marginals)
 # The loop has two halves: `ask` draws a sample, and `tell` learns from it. **Scouts** are a few
 # infeasible points that are kept because they would improve the front. A constraint that the first
 # sample hardly meets, such as an equality, is `relaxed` by a tolerance that shrinks to nothing.
-# `rules` moves points onto whole numbers and linear equalities.
+# `rules` moves points onto steps and linear equalities. Its `pending` points, and `choices`, matter
+# only in asynchronous runs and for variables with no order, so you can pass over them here.
 
 # %% tags=["remove-input", "hide-output"]
 show(mixture.ask, draws.draw, mixture.tell, mixture.update_mixture, mixture.refit_weights)
@@ -382,7 +383,8 @@ show(elite.best_by_fronts, elite.shifted_distances)
 # tournaments for a large one.
 
 # %% tags=["remove-input", "hide-output"]
-show(screening.screen, screening.candidates, acquisition.pick, screening.tournaments)
+show(screening.screen, screening.best_candidates, screening.candidates)
+show(acquisition.pick, screening.tournaments)
 
 # %% [markdown]
 # Next: [7. The paper's open questions](07_open_questions.ipynb).

@@ -6,6 +6,7 @@ import numpy as np
 
 from mocem.optimize.inputs import arguments, log_columns
 from mocem.optimize.inputs.option_list import OptionList, is_missing
+from mocem.optimize.inputs.sheet_numbers import is_blank
 from mocem.optimize.inputs.table import Table
 from mocem.optimize.inputs.values import coded_choices
 from mocem.optimize.inputs.variables import Variables
@@ -42,9 +43,11 @@ def with_codes(
     choices, columns = _columns_of_choices(table, variables), list(table.columns)
     if not choices:
         return table
-    users_columns = [columns[n] for n in table.places([*variables.names, *objective_names])]
-    is_empty = [all(map(is_missing, cells)) for cells in zip(*users_columns, strict=True)]
-    rows = np.flatnonzero(~(skipped | is_empty)).tolist() if len(table) else []
+    has_a_value = np.zeros(len(table), dtype=bool)  # an empty row must not get the option None
+    for place in table.places([*variables.names, *objective_names]):
+        is_empty = is_missing if place in choices else is_blank
+        has_a_value |= np.array([not is_empty(cell) for cell in columns[place]], dtype=bool)
+    rows = np.flatnonzero(has_a_value & ~skipped).tolist()
     for place, choice in choices.items():
         cells, name, codes = columns[place], table.labels[place], np.full(len(table), np.nan)
         for row in rows:

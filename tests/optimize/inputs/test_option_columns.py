@@ -123,6 +123,12 @@ def test_rows_that_are_no_points_are_left_out_with_one_warning(tmp_path):
     assert (result.x.tolist(), result.f.tolist()) == ([["max", 0.001, 0.3]], [[6]])
 
 
+def test_a_blank_is_the_option_none_but_not_in_a_row_without_values(tmp_path):
+    (tmp_path / "runs.csv").write_text("kind,size,f0\n,-,-\n,0.5,1\n")
+    bounds = {"kind": Choice([None, "a"]), "size": (0, 1)}
+    assert Optimizer(bounds, known=tmp_path / "runs.csv").result().x.tolist() == [[None, 0.5]]
+
+
 def test_a_gap_is_an_error_unless_pandas_can_have_made_it():
     frame = pd.DataFrame({"kind": ["a", float("nan")], "size": 1, "f0": [2, 1]})
     with pytest.warns(UserWarning, match="row 1 of known has NaN for kind.*'NA'"):
