@@ -463,8 +463,8 @@ table(declared.to_frame().tail(4))
 # ### The same through Optuna
 #
 # If you already have a study in Optuna, with its database and its workers, keep it and change only
-# the sampler. Optuna's default sampler, TPE, solves the problem too, for comparison. This cell
-# needs `pip install optuna`.
+# the sampler. Optuna's default sampler, TPE, solves the problem too, for comparison. Without
+# `pip install optuna`, both studies are skipped.
 
 
 # %%

@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 
 from mocem.optimize.engine.batch import Batch
-from mocem.optimize.inputs.values import coded_choices, values_of
+from mocem.optimize.inputs.values import values_of
 from mocem.optimize.inputs.variables import Variables
 from mocem.points import Integers, Matrix, Vector
 
@@ -115,18 +115,19 @@ def _possible_rounding_errors(x: Matrix, variables: Variables) -> Iterator[Matri
     first_exponent = np.reshape([value.adjusted() for value in written], x.shape)
     digits = np.reshape([len(value.as_tuple().digits) for value in written], x.shape)
     float_error = np.abs(x) * (1.2e-7 if is_single_precision else 1e-15)
-    is_number = np.ones(x.shape[1], dtype=bool)
-    is_number[list(coded_choices(variables))] = False  # an option such as "oak" is never rounded
+    # A told value that is one of its variable's declared steps or options means just that one.
+    is_declared = np.isin(np.arange(x.shape[1]), list(variables.declared))
+    may_be_rounded = ~(is_declared & variables.discrete & (variables.nearest(x) == x))
     for axis in None, 0:  # all the values share one format, or each variable has its own
         # The format has a fixed number either of decimals or of significant digits.
         by_decimals = np.where(x == 0, 0, first_exponent - digits + 1).min(axis=axis)
         by_digits = np.where(x == 0, by_decimals, first_exponent - digits.max(axis=axis) + 1)
         step = 10.0 ** np.maximum(by_decimals, by_digits)
-        yield is_number * (step / 2 + float_error)
+        yield may_be_rounded * (step / 2 + float_error)
     # The last two allow for more than rounding, in each variable's own format.
-    yield is_number * (step + float_error)  # the digits were cut off
+    yield may_be_rounded * (step + float_error)  # the digits were cut off
     after_arithmetic = 1e-12 * variables.ranges_at(x)  # such as a change of units
-    yield is_number * (step + float_error + after_arithmetic)
+    yield may_be_rounded * (step + float_error + after_arithmetic)
 
 
 def _are_interchangeable(

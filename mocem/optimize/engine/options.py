@@ -42,7 +42,7 @@ class Options:
                 raise ValueError(f"asynchronous=True does not work {self.obstacle_to_asynchrony}")
             self.method = methods.ASYNCHRONOUS_METHODS[method_name]
         self._set_budget(max_evaluations)
-        points_per_batch = settings.population or min(250, self.points_allowed)
+        points_per_batch = settings.population or min(200, self.points_allowed)
         arguments.whole_number(
             "population x replications x variables",
             points_per_batch * self.replications * len(variables.bounds),

@@ -72,6 +72,15 @@ def test_a_point_with_another_option_or_another_small_value_is_not_the_asked_one
     optimizer.tell({"solvent": "WATER", "layers": 4, "heat": 0.5, "rate": 2.5e-5}, [0, 0])
 
 
+def test_a_neighbouring_step_or_option_is_no_rounding_but_six_digits_are():
+    bounds = [Real(30, 120, step=5), Choice([1 / 3, 8, 10]), (0, 1)]
+    optimizer = Optimizer(bounds, x0=[[35, 8, 0.123456], [35, 1 / 3, 0.654321]])
+    for wrong in [40, 8, 0.123456], [35, 10, 0.123456]:
+        with pytest.raises(ValueError, match="not among the points"):
+            optimizer.tell(wrong, 0.0)
+    optimizer.tell([35, 0.333333, 0.654321], 0.0)
+
+
 def test_a_number_that_is_no_option_is_not_taken_for_one():
     problem = Problem(lambda x: x[0], [Choice([1, 2]), Choice(["a", "b"])])
     assert problem.evaluate([7, "a"])[0] == 7
