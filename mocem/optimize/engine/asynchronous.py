@@ -9,6 +9,7 @@ from mocem.optimize.engine.progress import DONE
 from mocem.optimize.engine.repeats import fingerprints
 from mocem.optimize.engine.rules import ProblemRules
 from mocem.optimize.engine.search import MOST_BARRED_BATCHES, NO_POINT_PASSES, Request, Search
+from mocem.optimize.inputs.arguments import MAX_BATCH_VALUES
 from mocem.optimize.inputs.output_form import OutputForm
 from mocem.optimize.methods import AsynchronousState
 from mocem.points import Integers, Mask, Matrix, Points, empty_vector, nothing
@@ -67,15 +68,15 @@ class AsynchronousSearch(Search):
     def hand_out(self, count: int) -> Request:
         """Make `count` new points pending and return them, or as many as the budget has left."""
         batch, rows = self.batch, np.arange(0)
-        if min(count, self._evaluations_left) + batch.is_pending.sum() > MOST_PENDING:
-            raise ValueError(f"at most {MOST_PENDING:,} points can be pending: tell some first")
+        most = min(MOST_PENDING, MAX_BATCH_VALUES // len(self.options.variables.names))
+        if min(count, self._evaluations_left) + batch.is_pending.sum() > most:
+            raise ValueError(f"at most {most:,} points can be pending: tell some first")
         self.is_mid_step = True
         while len(rows) < count and (len(batch.queue) or self._draw()):
             x, batch.queue = np.split(batch.queue, [count - len(rows)])
             rows = np.append(rows, self._make_pending(x))
         self.is_mid_step = False
-        x = batch.points.x[rows].reshape(len(rows), len(self.options.variables.names))
-        return Request(rows, x, None)
+        return Request(rows, batch.points.x[rows], None)
 
     def adopt(self, x: Matrix) -> Integers:
         """Make points pending that were handed out elsewhere, and return their rows."""

@@ -54,6 +54,8 @@ def test_a_discrete_space_is_handed_out_once(workers):
 
 
 def test_too_many_pending_points_are_refused(monkeypatch):
+    with pytest.raises(ValueError, match="at most 10,000 points"):
+        Optimizer([(0, 1)] * 10_000, population=2, **ASYNCHRONOUS).ask(10_001)
     monkeypatch.setattr(asynchronous, "MOST_PENDING", 30)
     optimizer = Optimizer(SQUARE, **ASYNCHRONOUS)
     assert len(optimizer.ask(30)) == 30
