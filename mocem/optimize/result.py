@@ -28,8 +28,11 @@ MOST_FOR_EXACT = dict.fromkeys(range(1, 5), np.inf) | {
 }
 
 
-class Compromise(NamedTuple):
-    """One point of a front. It unpacks as `x, f = result.pick()`."""
+class Choice(NamedTuple):
+    """One point of a front. It unpacks as `x, f = result.pick()`.
+
+    It has nothing to do with `mocem.Choice`, and keeps its name because released programs print it.
+    """
 
     x: NDArray[Any]
     f: Vector
@@ -120,7 +123,7 @@ class Result:
         frame = pd.DataFrame(self._history, columns=[*counts, "least violation", *best])
         return frame.astype(dict.fromkeys(counts, "int64"))
 
-    def pick(self, weights: Any = None) -> Compromise:
+    def pick(self, weights: Any = None) -> Choice:
         """Return one compromise: the point with the least worst weighted shortfall from the best.
 
         Each objective is first scaled to its range on the front, so units do not matter.
@@ -134,7 +137,7 @@ class Result:
             raise ValueError(f"weights must be 0 or more, and not all 0; got {weights}")
         scaled = to_unit_range(self._minimised(self.f))
         row = np.lexsort((scaled.sum(axis=1), (scaled * weights).max(axis=1)))[0]
-        return Compromise(self.x[row].copy(), self.f[row].copy())
+        return Choice(self.x[row].copy(), self.f[row].copy())
 
     def hypervolume(self, reference: Any = None) -> float:
         """Return the volume between the front and a reference point that is worse than all of it.

@@ -4,7 +4,8 @@ import pytest
 from mocem import Choice, Integer, minimize
 from mocem.mixture import choices, loop
 
-from models import MIXED, assert_same, reaction, seeded
+from mixed_models import MIXED, reaction
+from models import assert_same, seeded
 
 STATE = loop.start(np.array([(0, 1), (-0.5, 4.5)]), 100, loop.Settings(), np.array([False, True]))
 

@@ -13,7 +13,8 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 from mocem import Choice, Integer, Optimizer, Real, minimize
 
-from models import MIXED, Billed, reaction
+from mixed_models import MIXED, reaction
+from models import Billed
 
 BOUNDS, FOLDERS = [(0, 9), (0, 4), (-1, 1)], count()
 CONSTRAINTS = {

@@ -13,7 +13,7 @@ from mocem import OptunaSampler
 
 import models
 from helpers import run_python
-from models import suggested_reaction
+from mixed_models import suggested_reaction
 
 optuna.logging.set_verbosity(optuna.logging.ERROR)
 
@@ -192,13 +192,13 @@ def test_threads_a_pruner_with_brackets_a_pickle_and_a_second_study():
 
 
 PROGRAM = """
-import pathlib, sys, time, optuna, mocem, models
+import pathlib, sys, time, optuna, mocem, mixed_models
 study = optuna.load_study(study_name="s", storage=sys.argv[1], sampler=mocem.OptunaSampler(seed=0))
 folder = pathlib.Path(sys.argv[2])
 (folder / f"ready {sys.argv[3]}").touch()
 while len(list(folder.glob("ready *"))) < 2:
     time.sleep(0.01)
-study.optimize(models.suggested_reaction, 60)
+study.optimize(mixed_models.suggested_reaction, 60)
 """
 
 

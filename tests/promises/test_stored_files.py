@@ -13,7 +13,8 @@ from mocem.cli import main
 from mocem.optimize.storage import checkpoint_file
 from mocem.study.runs.store import Store
 
-from models import MIXED, SQUARE, Billed, corner, noisy_corner, reaction
+from mixed_models import MIXED, reaction
+from models import SQUARE, Billed, corner, noisy_corner
 from students import feedback, grades
 
 SAMPLES = Path(__file__).parents[1] / "samples"

@@ -15,7 +15,8 @@ from mocem.optimize.engine import asynchronous
 
 import models
 from helpers import BOX, cluster, evaluated, never, posix
-from models import MIXED, SQUARE, Billed, corner, first_time, reaction, seeded
+from mixed_models import MIXED, reaction
+from models import SQUARE, Billed, corner, first_time, seeded
 
 ASYNCHRONOUS = {"asynchronous": True, "seed": 0}
 

@@ -8,7 +8,8 @@ import pytest
 from mocem import Choice, Optimizer, Real, minimize
 from mocem.optimize.inputs.option_list import OptionList
 
-from models import MIXED, Recorded, reaction, seeded
+from mixed_models import MIXED, reaction
+from models import Recorded, seeded
 
 AWKWARD = [
     "NA",

@@ -8,7 +8,8 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 from mocem import Choice, Integer, Optimizer, Problem, Real, minimize
 
 from helpers import never
-from models import MIXED, Recorded, assert_same, corner, reaction, seeded
+from mixed_models import MIXED, reaction
+from models import Recorded, assert_same, corner, seeded
 
 
 def test_the_model_the_constraints_and_the_result_have_values(method):
