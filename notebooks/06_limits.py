@@ -366,8 +366,8 @@ show(components.momentum, components.normal, components.marginals)
 # The loop has two halves: `ask` draws a sample, and `tell` learns from it. **Scouts** are a few
 # infeasible points that are kept because they would improve the front. A constraint that the first
 # sample hardly meets, such as an equality, is `relaxed` by a tolerance that shrinks to nothing.
-# `rules` moves points onto steps and linear equalities. Its `pending` points, and `choices`, matter
-# only in asynchronous runs and for variables with no order, so you can pass over them here.
+# `rules` rounds discrete variables, and moves points onto linear equalities. You can pass over
+# `rules.pending`, which is for asynchronous runs, and `choices`, which is for unordered variables.
 
 # %% tags=["remove-input", "hide-output"]
 show(mixture.ask, draws.draw, mixture.tell, mixture.update_mixture, mixture.refit_weights)

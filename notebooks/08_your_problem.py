@@ -430,7 +430,7 @@ bar = ax.figure.colorbar(dots, label="week")
 # Not every variable is a plain range. Suppose that the reaction also takes a catalyst, whose useful
 # dose could be anywhere across five powers of ten. The oven's dial moves in steps of 5 degrees, and
 # there are three solvents, which have no order. We declare each variable as what it is, and the
-# model gets the values themselves.
+# model gets the values themselves. The table shows the four designs found with the highest yield.
 
 # %%
 # How much each solvent speeds up the reaction, and how much the side reaction.
@@ -518,7 +518,7 @@ legend = ax.legend()
 # *The fronts after 100 evaluations. The true one has a kink, above which ethanol beats water.*
 #
 # <!-- alt: Impurity against yield. The true front is flat at first and rises steeply at the highest
-# yields. The points of all three searches lie along it. -->
+# yields. The points of all three searches lie along it, though not all reach its steep end. -->
 
 # %% tags=["hide-input"]
 ours = [gap for name, gap in gaps.items() if name != "TPESampler"]
@@ -526,8 +526,9 @@ print("The mixture is within 5% of the true hypervolume:", max(ours) < 0.05)
 
 # %% [markdown]
 # Look at the part above the kink. Ethanol wins there only at a lower temperature than water needs,
-# so two variables must change together. Now and then the mixture settles on water and misses that
-# part. If an option matters to you, give it a run of its own, and pass the result as `known`.
+# so two variables must change together. Quite often the mixture settles on water and misses that
+# part, and TPE may then do better. If an option matters to you, give it a run of its own, and pass
+# the result as `known`.
 #
 # One run on one problem proves little. The [results](../docs/results.md#in-optuna) compare the two
 # samplers on many.

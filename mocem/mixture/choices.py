@@ -10,7 +10,7 @@ from numpy.random import Generator
 from mocem.mixture.state import State
 from mocem.points import Mask, Matrix, Vector
 
-KEEPING_SHARE = 0.5  # of the places that a component has moved go back to the parent's
+KEEPING_SHARE = 0.5  # the chance that a point which is moved off an option gets its parent's back
 # A column of 0 or 1 is scaled as if it had this range. A change of option then counts as a move
 # over 0.7 of an ordered variable's range.
 INDICATOR_RANGE = 2.0

@@ -94,7 +94,8 @@ class OptunaSampler(samplers.BaseSampler):
                 name: self.sample_independent(study, trial, name, distribution)
                 for name, distribution in search_space.items()
             }
-        if len(json.dumps(point)) <= LONGEST_ATTRIBUTE:  # the trial may take long to ask for it all
+        # Optuna stores a parameter only when the objective asks for it, which may be much later.
+        if len(json.dumps(point)) <= LONGEST_ATTRIBUTE:
             study._storage.set_trial_system_attr(trial._trial_id, SUGGESTION, point)
         return {name: search_space[name].to_external_repr(value) for name, value in point.items()}
 
@@ -143,14 +144,22 @@ class _Follower:
         self.rows: dict[int, int] = {}  # of the search's pending points, by their trial's number
         self.constraints = sorted({name for trial in ended for name in trial.constraints})
         bounds = [_declaration(distribution) for distribution in space.values()]
-        # If trials have further parameters, a point of a finite space is worth trying again. A
-        # spare variable then stands for those, so that the search does not take it for a repeat.
+        # If trials also have conditional parameters, a point of a finite space is worth trying
+        # again. A spare real variable then makes each trial's point differ from all the others.
         self.is_finite = Variables(bounds).possible_points < np.inf
         self.has_spare = self._need_a_spare(ended)
         self.variables = Variables([*bounds, Real(0, 1)] if self.has_spare else bounds)
         maximize = [each == StudyDirection.MAXIMIZE for each in study.directions]
         form, (_, settings) = stated_form(maximize, None), methods.choose("mixture", {})
-        options = Options(self.variables, form, "mixture", settings, LEAST_BUDGET, None, True)
+        options = Options(
+            self.variables,
+            form,
+            "mixture",
+            settings,
+            LEAST_BUDGET,
+            replications=None,
+            asynchronous=True,
+        )
         known, x = self._in_the_space(ended)
         self.search = AsynchronousSearch(options, None, seed, Known(x, self._output(known)))
         self.follow(trials)
@@ -178,7 +187,7 @@ class _Follower:
         if not_ours:
             for trial, row in zip(not_ours, self.search.adopt(x).tolist(), strict=True):
                 self.rows[trial.number] = row
-            self.search.drop_queue()  # its points were picked with no thought of these
+            self.search.drop_queue()  # the queued points were picked without knowing of these
         # A trial is told with the parameters that it really had, for some may have been fixed.
         for trial in ended:
             self.told.add(trial.number)
@@ -190,6 +199,7 @@ class _Follower:
         return True
 
     def _need_a_spare(self, trials: list[FrozenTrial]) -> bool:
+        """Return True if the space is finite, and some trial has a free parameter outside it."""
         others = (
             distribution
             for trial in trials

@@ -5,7 +5,7 @@
     options        a run's options, checked against each other
     batch          the points that are out for evaluation, and their results so far
     progress       the run's stage, counts and history
-    rules          what a method is told about steps, equalities and keep_feasible
+    rules          what a method is told about discrete variables, equalities and keep_feasible
     equalities     moving points onto linear equalities, and recognising such equalities
     keep_feasible  moving points to where the model may be called
     repeats        evaluating no point twice

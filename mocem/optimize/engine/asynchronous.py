@@ -10,7 +10,6 @@ from mocem.optimize.engine.repeats import fingerprints
 from mocem.optimize.engine.rules import ProblemRules
 from mocem.optimize.engine.search import MOST_BARRED_BATCHES, NO_POINT_PASSES, Request, Search
 from mocem.optimize.inputs.arguments import MAX_BATCH_VALUES
-from mocem.optimize.inputs.output_form import OutputForm
 from mocem.optimize.methods import AsynchronousState
 from mocem.points import Integers, Mask, Matrix, Points, empty_vector, nothing
 
@@ -21,7 +20,8 @@ MOST_PENDING = 100_000
 class RollingBatch(Batch):
     """A batch that never ends. A row is used again once the method has learned its result.
 
-    A point is first queued, then pending, and then has a result. It keeps its row all that while.
+    A point waits in the queue, gets a row when it is handed out, and keeps that row until the
+    method has been told its result.
     """
 
     queue: Matrix = nothing()  # points that are drawn, and not yet handed out
@@ -32,14 +32,13 @@ class RollingBatch(Batch):
         """Return the results that the method has not had yet."""
         return self.points[self.has_result]
 
-    def add(self, x: Matrix, form: OutputForm) -> Integers:
+    def add(self, x: Matrix) -> Integers:
         """Make some points pending, and return their rows."""
         is_free = ~self.is_pending & ~self.has_result
         more = max(len(x) - int(is_free.sum()), 0)
         rows = np.flatnonzero(np.append(is_free, np.ones(more, dtype=bool)))[: len(x)]
         # All the arrays are made anew, because a snapshot may share the old ones.
-        old = self.points if len(self.points) else Points(x[:0], *form.blank(0))
-        padding = (0, more), (0, 0)
+        old, padding = self.points, ((0, more), (0, 0))
         self.points = Points(*(np.pad(part, padding) for part in (old.x, old.f, old.violation)))
         self.is_pending = np.pad(self.is_pending, padding[0])
         self.has_result = np.pad(self.has_result, padding[0])
@@ -104,7 +103,7 @@ class AsynchronousSearch(Search):
 
     def _make_pending(self, x: Matrix) -> Integers:
         self.progress.remember(x)  # so that no point is handed out twice
-        return self.batch.add(x, self.form)
+        return self.batch.add(x)
 
     def _advance(self) -> None:
         """End the run if nothing is pending, and nothing more can be drawn."""
@@ -114,7 +113,7 @@ class AsynchronousSearch(Search):
         self.is_mid_step = False
 
     def _draw(self) -> bool:
-        """Learn from the results so far, and fill the empty queue. Return False if it stays so."""
+        """Learn from the results so far, and fill the empty queue. Return True if that worked."""
         batch, told = self.batch, self.batch.told
         should_wait = len(told) < self.method_state.results_wanted and batch.is_pending.any()
         if len(told) and not should_wait:
@@ -130,7 +129,7 @@ class AsynchronousSearch(Search):
         return False
 
     def _rules(self) -> ProblemRules:
-        # Results that the method has not had yet are as good as pending to it.
+        # To the method, a point is pending until it has been told the result.
         is_out = self.batch.is_pending | self.batch.has_result
         pending = self.options.variables.to_box(self.batch.points.x[is_out])
         return replace(super()._rules(), pending=pending)

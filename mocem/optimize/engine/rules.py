@@ -1,4 +1,4 @@
-"""What a method is told about steps, equalities and keep_feasible, if it wants to know."""
+"""What a method is told about discrete variables, equalities, keep_feasible and pending points."""
 
 from dataclasses import dataclass, replace
 
@@ -30,7 +30,7 @@ class ProblemRules(Rules):
         return self.stated is not None
 
     def place(self, x: Matrix) -> Matrix:
-        """Return the points moved onto their steps, and onto the linear equalities."""
+        """Return the points moved to values that the variables can take, and onto equalities."""
         if self.stated is None and not (self.variables.discrete | self.variables.is_log).any():
             return x
         x = self.variables.from_box(x)

@@ -114,6 +114,10 @@ class OptionList:
         """Return the place of the option that is nearest to each code."""
         return np.searchsorted((self.codes[:-1] + self.codes[1:]) / 2, codes)
 
+    def nearest(self, codes: Any) -> Any:
+        """Return for each number the nearest code of an option."""
+        return self.codes[self.places(codes)]
+
     def values(self, codes: Any) -> Any:
         """Return the options that have these codes, in an array of objects."""
         return self._values[self.places(codes)]

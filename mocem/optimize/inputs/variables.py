@@ -157,7 +157,7 @@ class Variables:
                 x[:, self.is_log] = _rounded(x[:, self.is_log], LOG_DIGITS - 1 - first_digit)
             x = self.on_steps(x, np.rint(self.in_steps(x)))
             for column, choice in self.choices.items():
-                x[:, column] = choice.codes[choice.places(x[:, column])]
+                x[:, column] = choice.nearest(x[:, column])
         return np.minimum(np.maximum(x, self.low), self.high) + 0.0  # + 0.0 turns -0.0 into 0.0
 
     def in_steps(self, x: Matrix) -> Matrix:
@@ -197,7 +197,7 @@ class Variables:
         slack = np.where(self.is_log, 5e-6 * np.abs(x), slack)
         is_within = (x >= low - slack) & (x <= high + slack) & np.isfinite(x)
         for column, choice in self.choices.items():
-            nearest = choice.codes[choice.places(x[:, column])]
+            nearest = choice.nearest(x[:, column])
             is_within[:, column] = np.isclose(x[:, column], nearest, rtol=5e-6, atol=0)
         return is_within
 

@@ -17,11 +17,10 @@ from joblib import Parallel, delayed, parallel_config
 
 import mocem
 from mocem.benchmarks import suite
-from mocem.benchmarks.fronts import scaled_hypervolume
 from mocem.points import Matrix, Vector
 from mocem.study.evidence import stored
 from mocem.study.evidence.significance import ALPHA, family_of_rank_tests
-from mocem.study.rivals.comparison import LEAST_GAP
+from mocem.study.rivals.comparison import LEAST_GAP, gap
 
 WORKERS = 16
 # The mean and deviation of the logarithm of a call's time. Calls then take 0.2 s on average, and
@@ -130,22 +129,20 @@ def gaps(runs: int, seed: int, workers: int) -> pd.DataFrame:
     """Return a row for each simulated run on the held-out problems, with its gap."""
     work = list(product(suite.HELD_OUT, BUDGETS, range(runs)))
     calls = (delayed(simulated_front)(name, budget, [seed, run]) for name, budget, run in work)
-    best, found = stored.results("best_known").set_index("problem"), []
-    for (name, _, _), f in zip(work, Parallel(workers)(calls), strict=True):
-        ends = [np.array(best.loc[name, end].split(), dtype=float) for end in ("best", "worst")]
-        found.append(1 - scaled_hypervolume(f, *ends) / best.loc[name, "hypervolume"])
+    best, fronts = stored.results("best_known").set_index("problem"), Parallel(workers)(calls)
+    found = [gap(f, best.loc[name]) for (name, _, _), f in zip(work, fronts, strict=True)]
     return pd.DataFrame(work, columns=["problem", "budget", "run"]).assign(gap=found)
 
 
 def against_batches(runs: pd.DataFrame, short: pd.DataFrame) -> pd.DataFrame:
     """Return by budget how the median gaps compare with those of the stored runs in batches."""
-    batches, rows = short.query("method == 'mixture'").groupby(["problem", "budget"])["gap"], {}
+    batches, rows = short.query("method == 'mixture'"), {}
     for budget, part in runs.groupby("budget"):
         ours = part.groupby("problem")["gap"]
-        pairs = {name: (gap, batches.get_group((name, budget))) for name, gap in ours}
-        medians = pd.DataFrame({name: map(np.median, pair) for name, pair in pairs.items()})
-        ratios = medians.clip(LEAST_GAP).iloc[0] / medians.clip(LEAST_GAP).iloc[1]
-        is_clear = family_of_rank_tests(list(pairs.values()))[1] < ALPHA
+        theirs = batches.query("budget == @budget").groupby("problem")["gap"]
+        ratios = ours.median().clip(LEAST_GAP) / theirs.median().clip(LEAST_GAP)[list(ours.groups)]
+        pairs = [(ours.get_group(name), theirs.get_group(name)) for name in ratios.index]
+        is_clear = family_of_rank_tests(pairs)[1] < ALPHA
         rows[budget] = {
             "median ratio": ratios.median(),
             "above 1.25": int((ratios > 1.25).sum()),

@@ -57,6 +57,12 @@ def _traces(study: Study, experiments: Sequence[Experiment], at_most: int) -> It
             yield each, row, record
 
 
+def gap(f: Matrix, known: pd.Series) -> float:
+    """Return the gap of some objectives, given their problem's row of the best known fronts."""
+    ends = [np.array(known[end].split(), dtype=float) for end in ("best", "worst")]
+    return 1 - scaled_hypervolume(f, *ends) / known["hypervolume"]
+
+
 def gaps(
     study: Study, experiments: Sequence[Experiment], at_most: int, best: pd.DataFrame | None = None
 ) -> pd.DataFrame:
@@ -67,11 +73,9 @@ def gaps(
         trace = record.points
         # A layout or a number of variables leaves the front as it is.
         known = best.loc[each.problem if each.problem in best.index else each.problem.split()[0]]
-        ends = [np.array(known[end].split(), dtype=float) for end in ("best", "worst")]
         stops = {f"gap {stop}": stop for stop in MILESTONES if stop < each.evaluations}
         for name, stop in (stops | {"gap": each.evaluations}).items():
-            volume = scaled_hypervolume(trace[trace[:, 0] <= stop, 1:], *ends)
-            row[name] = 1 - volume / known["hypervolume"]
+            row[name] = gap(trace[trace[:, 0] <= stop, 1:], known)
         rows.append(row | {"budget": each.evaluations, "seconds": record.measures["seconds"]})
     return pd.DataFrame(rows)
 

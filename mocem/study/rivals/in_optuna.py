@@ -61,8 +61,9 @@ def gaps(runs: int, seed: int, workers: int) -> pd.DataFrame:
 def times(seed: int) -> pd.DataFrame:
     """Return the mean milliseconds of a trial, for each 200 trials of one long study in memory."""
     two = mixed.build(TIMED_PROBLEM)
-    one = mocem.Problem(lambda x: two.fun(x)[0].prod(axis=1)[:, None], two.bounds)
-    one.objective_names = ["product"]
+    one = mocem.Problem(
+        lambda x: two.fun(x)[0].prod(axis=1)[:, None], two.bounds, objective_names=["product"]
+    )
     rows = []
     for (objectives, problem), method in product({1: one, 2: two}.items(), SAMPLERS):
         trials = optuna_study(problem, _sampler(method, seed), TIMED_TRIALS).trials
