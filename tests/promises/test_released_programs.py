@@ -17,8 +17,8 @@ from mocem import Optimizer, minimize
 from models import SQUARE, corner, noisy_corner
 
 ROOT = Path(__file__).parents[2]
-# The commit of each release, with its number of notebooks.
-RELEASES = {"b7d84a6": 8, "5860e19": 10}
+# The commit of each release, with its number of notebooks and of checks that its solutions pass.
+RELEASES = {"b7d84a6": (8, 10), "5860e19": (10, 10), "28c58c3": (12, 16)}
 
 
 @pytest.fixture(scope="module", params=RELEASES)
@@ -77,10 +77,41 @@ def test_a_program_prints_what_it_did_with_the_release(release, tmp_path):
 def test_the_released_notebooks_and_their_solutions_run(release, tmp_path):
     notebooks = sorted(release.glob("notebooks/*.py"))
     printed = output(ROOT, tmp_path / "run", "-c", RUN_NOTEBOOKS, *notebooks)
-    assert (len(notebooks), len(re.findall(r"(?m)^Correct", printed))) == (
-        RELEASES[release.name[:7]],
-        10,
-    )
+    passed = re.findall(r"(?m)^Correct", printed)
+    assert (len(notebooks), len(passed)) == RELEASES[release.name[:7]]
+
+
+@pytest.mark.parametrize("release", ["28c58c3"], indirect=True)
+def test_every_method_and_reading_makes_the_runs_of_release_0_3_0(release, tmp_path):
+    program = ROOT / "tests" / "samples" / "program-0.3.0.py"
+    now = output(ROOT, tmp_path / "now", program).splitlines()
+    assert len(now) > 150 and now == output(release, tmp_path / "then", program).splitlines()
+
+
+# Saves the release's own handout with some model answers, as Ann's hand-in and as Bob's.
+HAND_INS = """
+import pathlib, sys
+sys.path.insert(0, sys.argv[1])
+import students
+notebooks = students.solved(["1.4", "2.2", "4.2", "5.4", "5.5"])
+students.answer(notebooks, "1.3", "The range can only shrink.")
+students.save(notebooks, pathlib.Path("early", "ann"))
+students.answer(notebooks, "1.2", "my_dominates = ranking.dominates")
+students.answer(notebooks, "3.2", students.model_answer("3.2"))
+students.save(notebooks, pathlib.Path("late", "bob"))
+"""
+
+
+@pytest.mark.parametrize("release", ["28c58c3"], indirect=True)
+def test_a_course_that_a_release_began_goes_on_with_its_handouts(release, tmp_path):
+    output(release, tmp_path / "class", "-c", HAND_INS, release / "tests")
+    course = tmp_path / "course"
+    for package, hand_ins in (release, "early"), (ROOT, "late"):
+        marking = "-m", "mocem", "mark", tmp_path / "class" / hand_ins, "--out", course
+        output(package, tmp_path / hand_ins, *marking)
+    grades = pd.read_csv(course / "grades.csv", index_col="student")
+    assert grades["total"].to_dict() == {"ann": 14, "bob": 15}  # Bob has borrowed his 1.2
+    assert grades["answers to mark"].tolist() == [1, 1]
 
 
 # Runs a program to which a checkpoint seems to lack two keys that only repeated others.
