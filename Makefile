@@ -19,13 +19,13 @@ lint: .venv/all
 
 # With STUDENT=1, the book and the PDF have no solutions.
 book: .venv/all
-	$(BIN)/python book/build.py book $(if $(STUDENT),build/student-book --student,build/book)
+	$(BIN)/python docs/book/build.py book $(if $(STUDENT),build/student-book --student,build/book)
 
 pdf: .venv/all
-	$(BIN)/python book/build.py pdf $(if $(STUDENT),build/student-mocem.pdf --student,build/mocem.pdf)
+	$(BIN)/python docs/book/build.py pdf $(if $(STUDENT),build/student-mocem.pdf --student,build/mocem.pdf)
 
 slides: .venv/all
-	$(BIN)/python book/build.py slides build/slides
+	$(BIN)/python docs/book/build.py slides build/slides
 
 # The students' notebooks, and the package for them to install.
 handout: .venv/core

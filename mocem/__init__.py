@@ -1,56 +1,38 @@
-"""The multi-objective cross-entropy method: `mocem.paper` to learn it, `minimize` to use it."""
+"""Tränkle and Bekker's *Methods of enhancing the MOO CEM algorithm* (2022), as code to read.
 
-import sys
-from importlib import import_module
-from importlib.machinery import ModuleSpec
+Read `paper/moo_cem.py` first. It has Algorithms 2 and 11 from top to bottom, and each of its lines
+calls one of the steps beside it. The experiments run this very code, so an edit shows in them.
+
+    paper/       Algorithms 1 to 11; its __init__.py gives the order of reading
+    benchmarks/  the paper's 14 test problems
+    points       evaluated points, the data that every step works on
+
+The other files hold nothing of the paper. `arguments` and `atomic` check arguments and write files,
+and `released` forwards names such as `mocem.minimize` to the two packages beside this one:
+`mocem_lab`, which runs the experiments, and `mocem_opt`, an optimiser for your own problems.
+"""
+
 from typing import TYPE_CHECKING
+
+from mocem import released
 
 __all__ = ["Choice", "Integer", "Optimizer", "Problem", "Real", "Result"]
 __all__ += ["benchmarks", "minimize", "paper"]
 
-# Each name is loaded on first use, so that `import mocem.paper` loads the paper alone. Editors and
-# type checkers read the imports below instead.
+# Each name is loaded on first use. Editors and type checkers read the imports below instead.
 if TYPE_CHECKING:
     from mocem import benchmarks, paper
-    from mocem.optimize.inputs.declarations import Choice, Integer, Real
-    from mocem.optimize.inputs.problem import Problem
-    from mocem.optimize.minimize import minimize
-    from mocem.optimize.optimizer import Optimizer
-    from mocem.optimize.optuna_sampler import OptunaSampler as OptunaSampler
-    from mocem.optimize.result import Result
+    from mocem_opt.inputs.declarations import Choice, Integer, Real
+    from mocem_opt.inputs.problem import Problem
+    from mocem_opt.minimize import minimize
+    from mocem_opt.optimizer import Optimizer
+    from mocem_opt.optuna_sampler import OptunaSampler as OptunaSampler
+    from mocem_opt.result import Result
 else:
-    _DEFINED_IN = {
-        **dict.fromkeys(["Choice", "Integer", "Real"], "mocem.optimize.inputs.declarations"),
-        "Problem": "mocem.optimize.inputs.problem",
-        "minimize": "mocem.optimize.minimize",
-        "Optimizer": "mocem.optimize.optimizer",
-        # It needs Optuna, so it is not in __all__.
-        "OptunaSampler": "mocem.optimize.optuna_sampler",
-        "Result": "mocem.optimize.result",
-    }
-
-    def __getattr__(name: str) -> object:
-        if name in _DEFINED_IN:
-            globals()[name] = getattr(import_module(_DEFINED_IN[name]), name)
-            return globals()[name]
-        if name in ("benchmarks", "paper", "points", "mixture", "optimize"):
-            return import_module(f"mocem.{name}")
-        raise AttributeError(f"module 'mocem' has no attribute {name!r}")
+    __getattr__ = released.top_level_name
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})
 
 
-class _OldModules:
-    """Python asks this finder last, so `released.py` is loaded only for a module that has moved."""
-
-    @staticmethod
-    def find_spec(name: str, path: object, target: object = None) -> ModuleSpec | None:
-        if not name.startswith("mocem."):
-            return None
-        from mocem.released import spec_of_old_module
-
-        return spec_of_old_module(name)
-
-
-sys.meta_path.append(_OldModules())
+released.forward_old_modules()

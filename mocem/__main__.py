@@ -7,6 +7,6 @@ import sys
 if sys.path[0] == os.getcwd():
     sys.path.append(sys.path.pop(0))
 
-from mocem.cli import main  # noqa: E402
+from mocem.cli import main  # noqa: E402  (`released.py` forwards this name)
 
 sys.exit(main())

@@ -48,13 +48,14 @@ out = ""  # a folder for the runs, tables and figures; by default a temporary on
 import numpy as np
 
 import mocem
-from mocem.course.checks import check, reveal
-from mocem.paper import cem, histogram, moo_cem, ranking, sampling
+from mocem.paper import cem, histogram, moo_cem, ranking, sampling, variant
+from mocem.paper.moo_cem import best_by_count
 from mocem.points import Points, uniform_sample
-from mocem.study.runs.runner import Study
-from mocem.teaching import idea_pictures, step_pictures
-from mocem.teaching.display import show
-from mocem.teaching.slider import slider
+from mocem_lab.course.checks import check, reveal
+from mocem_lab.runs.runner import Study
+from mocem_lab.teaching import idea_pictures, step_pictures
+from mocem_lab.teaching.display import show
+from mocem_lab.teaching.slider import slider
 
 study = Study(runs, seed, workers, scheduler, out)  # checks the parameters
 rng = np.random.default_rng(1)  # for the worked examples
@@ -207,7 +208,7 @@ print("final mean:", iterations[-1].mean.round(3))
 
 # %% [markdown]
 # Here is Algorithm 1 in Python. Code is shown straight from the package, so what you read is what
-# runs.
+# runs. If you edit a step there and restart the notebook, the experiments run your version.
 
 # %% tags=["remove-input"]
 show(cem.elite_level, cem.smooth, cem.cross_entropy)
@@ -324,7 +325,7 @@ show(histogram.invert, histogram.frequencies)
 # > see [notebook 6](06_limits.ipynb).
 
 # %% tags=["remove-input"]
-show(sampling.truncated_normal)
+show(sampling.draw_normals, sampling.truncated_normal, sampling.per_value)
 
 # %% [markdown]
 # ## Algorithm 2: MOO CEM
@@ -385,7 +386,7 @@ slider("sample", range(1, 21), lambda t: step_pictures.step_of_a_run("MOP3", run
 # variables, the histogram of the first variable, and the Elite over the true front. -->
 
 # %% tags=["remove-input"]
-show(moo_cem)
+show(moo_cem, best_by_count)
 
 # %% [markdown]
 # > **Comment.** What is left of the cross-entropy method? MOO CEM **keeps** the cycle of sample,
@@ -398,14 +399,13 @@ show(moo_cem)
 # ## How good is a run?
 #
 # We score a front by its **hyperarea**, the area that it dominates, as a share of the true front's;
-# [notebook 2](02_beta.ipynb) draws it. All the experiments call `mocem.minimize`, which runs a fast
-# **twin** of each step above, tested to give the same answers, and so finds the very same front.
+# [notebook 2](02_beta.ipynb) draws it. The experiments call the function above. Only its ranks come
+# from a fast **twin** of Algorithm 3, which is compared with the printed steps before each study.
 
 # %% tags=["nbval-ignore-output"]
 problem = mocem.benchmarks.get("MOP4")
 x, f = moo_cem(problem.evaluate, problem.bounds, 15_000, np.random.default_rng(study.seed))
-result = mocem.minimize(problem, method="original", seed=np.random.default_rng(study.seed))
-share = result.hypervolume(problem.reference) / problem.true_hyperarea
+share = problem.share(f)
 step_pictures.fronts_side_by_side({"MOP4": {"original": f}})
 print(f"{len(f)} points, with {share:.3f} of the true hyperarea")
 
@@ -416,7 +416,6 @@ print(f"{len(f)} points, with {share:.3f} of the true hyperarea")
 # <!-- alt: The points of one run lie along MOP4's true front of three pieces and a point. -->
 
 # %% tags=["hide-input"]
-print("The plain function and minimize agree:", np.array_equal(f, result.f))
 print("Within 5% of the true hyperarea:", 0.95 < share <= 1)
 
 # %% [markdown]
@@ -487,7 +486,8 @@ check("1.2", my_dominates)
 # ### Exercise 1.3
 #
 # Change something and explain. ZDT1 has 30 variables in $[0, 1]$, and 29 of them are best at
-# exactly 0. Set `inversion` to 0. What happens to the shares of the five runs, and why?
+# exactly 0. `variant` gives the method with a setting changed. Set `inversion` to 0. What happens
+# to the shares of the five runs, and why?
 #
 # **Rubric, 2 marks.** One for the shares with and without inversion. One for a cause that follows
 # from how the classes are formed.
@@ -495,10 +495,12 @@ check("1.2", my_dominates)
 
 # %% tags=["nbval-ignore-output"]
 def shares_on_zdt1(inversion):
-    zdt1 = mocem.benchmarks.get("ZDT1")
-    options = {"method": "original", "inversion": inversion}
-    results = [mocem.minimize(zdt1, seed=number, **options) for number in range(5)]
-    return np.array([each.hypervolume(zdt1.reference) for each in results]) / zdt1.true_hyperarea
+    zdt1, search = mocem.benchmarks.get("ZDT1"), variant("original", inversion=inversion)
+    shares = []
+    for number in range(5):
+        x, f = search(zdt1.evaluate, zdt1.bounds, 15_000, np.random.default_rng(number))
+        shares.append(zdt1.share(f))
+    return np.array(shares)
 
 
 shares_on_zdt1(inversion=0.3).round(2)
@@ -575,7 +577,7 @@ check("1.4", my_histogram)
 show(ranking.dominates)
 
 # %% tags=["remove-input"]
-show(histogram.class_edges, histogram.split_into_classes, histogram.form_histogram)
+show(histogram.form_histogram, histogram.class_edges, histogram.locate, histogram.class_statistics)
 
 # %% [markdown]
 # Next: [2. Beta sampling](02_beta.ipynb), the paper's first enhancement.

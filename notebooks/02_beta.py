@@ -30,15 +30,15 @@ out = ""  # a folder for the runs, tables and figures; by default a temporary on
 import numpy as np
 
 import mocem
-from mocem.course.checks import check, reveal
-from mocem.paper import sampling
-from mocem.study.evidence import claims, control, side_by_side, tables
-from mocem.study.report import paper_figures, style
-from mocem.study.runs import plans
-from mocem.study.runs.runner import Study
-from mocem.teaching import idea_pictures, step_pictures
-from mocem.teaching.display import caption, claims_table, paper_table, show, table
-from mocem.teaching.slider import slider
+from mocem.paper import sampling, variant
+from mocem_lab.course.checks import check, reveal
+from mocem_lab.evidence import claims, control, side_by_side, tables
+from mocem_lab.report import paper_figures, style
+from mocem_lab.runs import plans
+from mocem_lab.runs.runner import Study
+from mocem_lab.teaching import idea_pictures, step_pictures
+from mocem_lab.teaching.display import caption, claims_table, paper_table, show, table
+from mocem_lab.teaching.slider import slider
 
 study = Study(runs, seed, workers, scheduler, out)
 rng = np.random.default_rng(2)
@@ -361,9 +361,11 @@ def lead_of_beta(extra_classes, runs=5):
     zdt3 = mocem.benchmarks.get("ZDT3")
 
     def mean_share(method):
-        options = {"method": method, "extra_classes": extra_classes}
-        results = [mocem.minimize(zdt3, seed=number, **options) for number in range(runs)]
-        return np.mean([each.hypervolume(zdt3.reference) for each in results]) / zdt3.true_hyperarea
+        search, shares = variant(method, extra_classes=extra_classes), []
+        for number in range(runs):
+            x, f = search(zdt3.evaluate, zdt3.bounds, 15_000, np.random.default_rng(number))
+            shares.append(zdt3.share(f))
+        return np.mean(shares)
 
     return mean_share("beta") - mean_share("original")
 
@@ -467,7 +469,7 @@ check("2.5", my_hyperarea)
 # all the variables. For the hyperarea, the package calls the library moocore.
 
 # %% tags=["remove-input"]
-show(sampling.fit_beta, sampling.draw)
+show(sampling.draw, sampling.fit_beta, sampling.draw_betas, sampling.into_classes)
 
 # %% [markdown]
 # Next: [3. Constraints](03_constraint.ipynb).

@@ -29,19 +29,18 @@ out = ""  # a folder for the runs, tables and figures; by default a temporary on
 # %% tags=["hide-input"]
 import numpy as np
 import pandas as pd
-from scipy.optimize import LinearConstraint
 
-import mocem
-from mocem.course.checks import check, reveal
-from mocem.paper import penalty
+from mocem.paper import penalty, variant
+from mocem.paper.moo_cem import best_with_penalty, modified_objectives
 from mocem.points import to_unit_range
-from mocem.study.evidence import claims, control, stored, tables
-from mocem.study.report import paper_figures
-from mocem.study.runs import plans
-from mocem.study.runs.runner import Study
-from mocem.teaching import step_pictures
-from mocem.teaching.display import caption, claims_table, paper_table, show, table
-from mocem.teaching.slider import slider
+from mocem_lab.course.checks import check, reveal
+from mocem_lab.evidence import claims, control, stored, tables
+from mocem_lab.report import paper_figures
+from mocem_lab.runs import plans
+from mocem_lab.runs.runner import Study
+from mocem_lab.teaching import step_pictures
+from mocem_lab.teaching.display import caption, claims_table, paper_table, show, table
+from mocem_lab.teaching.slider import slider
 
 study = Study(runs, seed, workers, scheduler, out)
 rng = np.random.default_rng(3)
@@ -177,6 +176,9 @@ slider("feasible share", shares, lambda share: step_pictures.penalty_at_work(clo
 # > **Reading.** The paper repeats steps 2 to 4 for each constraint, but $v$ already covers them
 # > all, so we do them once. It expects step 10 to remove the infeasible points, which it would not:
 # > D dominates all our other points. So we drop them first.
+
+# %% tags=["remove-input"]
+show(best_with_penalty, modified_objectives)
 
 # %% [markdown]
 # ## The experiment: Table 3 and Figure 5
@@ -342,12 +344,16 @@ check("3.2", my_mean_violation)
 
 # %% tags=["nbval-ignore-output"]
 def finds_feasible(total):
-    enough = LinearConstraint(np.ones(6), total, np.inf)
-    problem = mocem.Problem(lambda x: x[:, :2], [(0, 1)] * 6, enough, vectorized=True)
-    return {
-        way: mocem.minimize(problem, method="constraint", constraint_handling=way, seed=0).success
-        for way in ("penalty", "discard")
-    }
+    def evaluate(x):
+        shortfall = total - x.sum(axis=1, keepdims=True)
+        return x[:, :2], np.maximum(shortfall, 0)
+
+    found = {}
+    for way in "penalty", "discard":
+        search = variant("constraint", constraint_handling=way)
+        x, f = search(evaluate, [(0, 1)] * 6, 15_000, np.random.default_rng(0))
+        found[way] = len(x) > 0
+    return found
 
 
 finds_feasible(total=3)
@@ -414,7 +420,8 @@ check("3.4", my_penalised)
 # Read this after you have written your own. These are equation (10), and Algorithms 6, 7 and 8.
 
 # %% tags=["remove-input"]
-show(penalty.mean_violation, penalty.distance, penalty.adaptive_penalty, penalty.penalised)
+show(penalty.violation_of, penalty.mean_violation)
+show(penalty.distance, penalty.adaptive_penalty, penalty.penalised)
 
 # %% [markdown]
 # Next: [4. Three objectives](04_ens.ipynb).

@@ -31,16 +31,16 @@ out = ""  # a folder for the runs, tables and figures; by default a temporary on
 import numpy as np
 
 import mocem
-from mocem.course.checks import check, reveal
-from mocem.paper import ranking
-from mocem.study.evidence import claims, control, side_by_side, stored, tables
-from mocem.study.report import paper_figures
-from mocem.study.rivals import speed
-from mocem.study.runs import plans
-from mocem.study.runs.runner import Study
-from mocem.teaching import step_pictures
-from mocem.teaching.display import caption, claims_table, paper_table, show, table
-from mocem.teaching.slider import slider
+from mocem.paper import ranking, variant
+from mocem_lab.course.checks import check, reveal
+from mocem_lab.evidence import claims, control, side_by_side, stored, tables
+from mocem_lab.report import paper_figures
+from mocem_lab.runs import plans
+from mocem_lab.runs.runner import Study
+from mocem_lab.teaching import step_pictures
+from mocem_lab.teaching.counting import count_comparisons
+from mocem_lab.teaching.display import caption, claims_table, paper_table, show, table
+from mocem_lab.teaching.slider import slider
 
 study = Study(runs, seed, workers, scheduler, out)
 rng = np.random.default_rng(4)
@@ -153,13 +153,16 @@ step_pictures.counts_and_fronts(cloud[:25])
 
 # %% [markdown]
 # Both printed algorithms are slow in Python, so runs use a fast twin of each, which gives the same
-# ranks. Pass `as_printed=True` to use the plain code, which is shown at the end of this notebook.
+# ranks. If you edit a printed sort, that is noticed and your version is run. The setting
+# `as_printed=True` asks for the plain code, which is shown at the end of this notebook.
 
 # %%
-options = {"method": "enhanced", "max_evaluations": 1000, "seed": 0}
-mop7 = mocem.benchmarks.get("MOP7")
-fast, printed = (mocem.minimize(mop7, as_printed=each, **options) for each in (False, True))
-print("The same result:", np.array_equal(fast.x, printed.x))
+mop7, found = mocem.benchmarks.get("MOP7"), []
+for as_printed in False, True:
+    search = variant("enhanced", as_printed=as_printed)
+    x, f = search(mop7.evaluate, mop7.bounds, 1000, np.random.default_rng(0))
+    found.append(x)
+print("The same result:", np.array_equal(*found))
 
 # %% [markdown]
 # ## The experiment: Table 4 and Figure 6
@@ -304,7 +307,7 @@ check("4.2", my_fronts)
 # %%
 def share_of_pairs(objectives):
     f = np.random.default_rng(0).random((300, objectives))
-    return speed.count_comparisons(ranking.efficient_sort, f) / (300 * 299 / 2)
+    return count_comparisons(ranking.efficient_sort, f) / (300 * 299 / 2)
 
 
 print(f"{share_of_pairs(objectives=2):.0%}")

@@ -29,15 +29,16 @@ import numpy as np
 import pandas as pd
 
 import mocem
-from mocem.course import own_parts
-from mocem.course.checks import check, reveal
-from mocem.paper import ranking  # noqa: F401  (for exercise 5.2)
+from mocem.paper import ranking, variant  # noqa: F401  (ranking is for exercise 5.2)
 from mocem.paper.moo_cem import best_by_front, enhanced_moo_cem, final_front
-from mocem.study.evidence import conclusions, stored, tables
-from mocem.study.runs import controls, plans
-from mocem.study.runs.runner import Study
-from mocem.teaching import step_pictures
-from mocem.teaching.display import show, table
+from mocem.points import pareto_front
+from mocem_lab.course import own_parts
+from mocem_lab.course.checks import check, reveal
+from mocem_lab.evidence import conclusions, stored, tables
+from mocem_lab.runs import controls, plans
+from mocem_lab.runs.runner import Study
+from mocem_lab.teaching import step_pictures
+from mocem_lab.teaching.display import show, table
 
 study = Study(runs, seed, workers, scheduler, out)
 rng = np.random.default_rng(5)
@@ -204,8 +205,16 @@ table(conclusions.conclusions().drop(columns="our evidence"))
 
 # %%
 guess = None
-short = mocem.minimize(problem, method="enhanced", max_evaluations=1050, seed=0)
-reveal(guess, short.evaluations)
+sizes = []
+
+
+def counting(x):
+    sizes.append(len(x))
+    return problem.evaluate(x)
+
+
+enhanced_moo_cem(counting, problem.bounds, 1050, np.random.default_rng(0))
+reveal(guess, sum(sizes))
 
 # %% [markdown] tags=["solution"]
 # <details><summary>Solution</summary>
@@ -214,7 +223,7 @@ reveal(guess, short.evaluations)
 # parameters move *or* there is budget left, which would overrun the budget. We read it as "and".
 #
 # ```python
-# reveal(1050, short.evaluations)
+# reveal(1050, sum(sizes))
 # ```
 #
 # </details>
@@ -261,9 +270,12 @@ check("5.2", my_finish)
 
 # %% tags=["nbval-ignore-output"]
 def successes(way):
-    mop1 = mocem.benchmarks.get("MOP1")
-    results = [mocem.minimize(mop1, method="enhanced", ranking=way, seed=n) for n in range(20)]
-    return sum(each.hypervolume(mop1.reference) > 0.9 * mop1.true_hyperarea for each in results)
+    mop1, search = mocem.benchmarks.get("MOP1"), variant("enhanced", ranking=way)
+    count = 0
+    for number in range(20):
+        x, f = search(mop1.evaluate, mop1.bounds, 15_000, np.random.default_rng(number))
+        count += mop1.share(f) > 0.9
+    return count
 
 
 print(successes("fronts"), "of 20 runs find the front")
@@ -475,6 +487,7 @@ table(compare("MOP-C4", budget=4000))
 
 # %% tags=["remove-input"]
 show(enhanced_moo_cem, best_by_front, final_front)
+show(pareto_front)
 
 # %% [markdown]
 # Next: the [assignment](assignment.ipynb), or [6. The paper's blind spot](06_limits.ipynb) and a

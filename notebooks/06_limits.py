@@ -31,17 +31,16 @@ import numpy as np
 import pandas as pd
 
 import mocem
-from mocem.mixture import acquisition, components, draws, elite, pacing, screening
-from mocem.mixture import loop as mixture
 from mocem.paper import histogram, sampling
-from mocem.study.evidence import stored, summary, tables
-from mocem.study.evidence.significance import geometric_mean
-from mocem.study.report import study_charts, style
-from mocem.study.rivals import comparison, hard_cases
-from mocem.study.runs import controls, plans
-from mocem.study.runs.runner import Study
-from mocem.teaching import idea_pictures, step_pictures
-from mocem.teaching.display import show, table
+from mocem_lab.beyond import charts, comparison, hard_cases, pictures, plans
+from mocem_lab.evidence import stored, summary, tables
+from mocem_lab.evidence.significance import geometric_mean
+from mocem_lab.report import style
+from mocem_lab.runs import controls
+from mocem_lab.runs.runner import Study
+from mocem_lab.teaching.display import show, table
+from mocem_opt.mixture import acquisition, components, draws, elite, pacing, screening
+from mocem_opt.mixture import loop as mixture
 
 study = Study(runs, seed, workers, scheduler, out)
 rng = np.random.default_rng(6)
@@ -69,7 +68,7 @@ sampling.draw(formed, histogram.frequencies(formed.counts, 6), "beta", rng).roun
 # 15 samples.
 
 # %% tags=["hide-input"]
-step_pictures.samples_and_optimum(rng)
+pictures.samples_and_optimum(rng)
 
 # %% [markdown]
 # *Every point of the first 15 samples, on plain ZDT1 above and reflected ZDT1 below.*
@@ -116,7 +115,7 @@ table(tables.save(study, "bias", shares.round(2)))
 
 # %% tags=["hide-input"]
 kept = stored.results("layouts")
-study_charts.shares_by_layout(kept)
+charts.shares_by_layout(kept)
 style.save(study, "layouts")
 
 # %% [markdown]
@@ -158,10 +157,8 @@ print(tables.compare(live, kept, ["hyperarea"]))
 
 # %% tags=["hide-input"]
 unscreened = {"population": 200, "screening": False}
-state = step_pictures.snapshots(mocem.benchmarks.get("MOP3"), "mixture", 3, rng, **unscreened)[-1][
-    1
-]
-step_pictures.components(state, rng)
+state = pictures.snapshots(mocem.benchmarks.get("MOP3"), "mixture", 3, rng, **unscreened)[-1][1]
+pictures.components(state, rng)
 
 # %% [markdown]
 # *One elite, in black, and 200 draws from each component.*
@@ -180,7 +177,7 @@ step_pictures.components(state, rng)
 # These draws are one station of a loop.
 
 # %% tags=["hide-input"]
-idea_pictures.mixture_loop()
+pictures.mixture_loop()
 
 # %% [markdown]
 # *One pass of the mixture method. The upper row makes a sample, and the lower row learns from it.*
@@ -201,7 +198,7 @@ idea_pictures.mixture_loop()
 # `polish`.
 
 # %% tags=["hide-input"]
-step_pictures.weights(["ZDT1", "MOP4", "MOP-C2"], rng)
+pictures.weights(["ZDT1", "MOP4", "MOP-C2"], rng)
 
 # %% [markdown]
 # *The chance of each component over one run: no one mix suits all three problems.*
@@ -247,7 +244,7 @@ table(relative_gaps(measured).T.round(2))
 # with, and a rule to pick by.
 
 # %% tags=["hide-input"]
-step_pictures.screened_step(mocem.benchmarks.get("MOP6"), np.random.default_rng(6))
+pictures.screened_step(mocem.benchmarks.get("MOP6"), np.random.default_rng(6))
 
 # %% [markdown]
 # *One step on MOP6, after 20 evaluations. On the right, a line joins each guess to its real value,
@@ -260,7 +257,7 @@ step_pictures.screened_step(mocem.benchmarks.get("MOP6"), np.random.default_rng(
 # Here are the model and the rule, each on a small case.
 
 # %% tags=["hide-input"]
-idea_pictures.model_and_lead()
+pictures.model_and_lead()
 
 # %% [markdown]
 # *Left: a model through five evaluated points guesses the values between them. Right: a guess leads

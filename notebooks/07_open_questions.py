@@ -30,13 +30,12 @@ out = ""  # a folder for the runs, tables and figures; by default a temporary on
 # %% tags=["hide-input"]
 import pandas as pd
 
-from mocem.benchmarks import suite
-from mocem.study.evidence import stored, tables
-from mocem.study.report import study_charts, style
-from mocem.study.rivals import coco, comparison, speed
-from mocem.study.runs import peers, plans
-from mocem.study.runs.runner import Study
-from mocem.teaching.display import table
+from mocem_lab.beyond import charts, coco, comparison, peers, plans, speed
+from mocem_lab.beyond.problems import suite
+from mocem_lab.evidence import stored, tables
+from mocem_lab.report import style
+from mocem_lab.runs.runner import Study
+from mocem_lab.teaching.display import table
 
 study = Study(runs, seed, workers, scheduler, out)
 
@@ -58,7 +57,7 @@ study = Study(runs, seed, workers, scheduler, out)
 
 # %% tags=["hide-input"]
 variables = stored.results("variables")
-study_charts.by_size(variables, "gap", "variables", "gap")
+charts.by_size(variables, "gap", "variables", "gap")
 style.save(study, "variables")
 
 # %% [markdown]
@@ -84,7 +83,7 @@ table(tables.save(study, "variables", comparison.medians(variables)))
 
 # %% tags=["hide-input"]
 objectives = stored.results("objectives")
-study_charts.by_size(objectives, "igd_plus", "objectives", "IGD+")
+charts.by_size(objectives, "igd_plus", "objectives", "IGD+")
 style.save(study, "objectives")
 
 # %% [markdown]
@@ -110,7 +109,7 @@ table(tables.save(study, "objectives", comparison.medians(objectives, "igd_plus"
 
 # %% tags=["hide-input"]
 sorting = stored.results("sorting")
-study_charts.sorting(sorting)
+charts.sorting(sorting)
 style.save(study, "sorting")
 
 # %% [markdown]
@@ -171,7 +170,7 @@ table(tables.save(study, "peers_summary", comparison.headlines(results, short)))
 # populations.
 
 # %% tags=["hide-input"]
-study_charts.gap_by_budget(comparison.all_budgets(results, short))
+charts.gap_by_budget(comparison.all_budgets(results, short))
 style.save(study, "budgets")
 
 # %% [markdown]
@@ -207,7 +206,7 @@ table(comparison.beside_gaussian(stored.results("gaussian")))
 # ### Problem by problem, at 15,000 evaluations
 
 # %% tags=["hide-input"]
-study_charts.gap_ratios(results)
+charts.gap_ratios(results)
 style.save(study, "peers")
 
 # %% [markdown]
@@ -245,7 +244,7 @@ shown = [
     "WFG4 K=3",
     "ZCAT3 K=3 D=10",
 ]
-study_charts.convergence(results, shown)
+charts.convergence(results, shown)
 style.save(study, "convergence")
 
 # %% [markdown]
@@ -263,7 +262,7 @@ style.save(study, "convergence")
 
 # %% tags=["hide-input"]
 on_coco = stored.results("coco")
-study_charts.against_the_record(on_coco)
+charts.against_the_record(on_coco)
 style.save(study, "coco")
 
 # %% [markdown]

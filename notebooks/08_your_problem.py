@@ -39,10 +39,10 @@ import simpy
 from scipy.optimize import NonlinearConstraint
 
 import mocem
-from mocem.study.report import style
-from mocem.study.runs.runner import Study
-from mocem.teaching.display import table
-from mocem.teaching.line import exact_throughput
+from mocem_lab.beyond.line import exact_throughput
+from mocem_lab.report import style
+from mocem_lab.runs.runner import Study
+from mocem_lab.teaching.display import table
 
 study = Study(runs, seed, workers, scheduler, out)
 

@@ -30,11 +30,11 @@ from dataclasses import replace
 import pandas as pd
 from IPython.display import Markdown
 
-from mocem.study.evidence import claims, conclusions, control, readings, stored, tables, verdicts
-from mocem.study.report import captions, style, verdict_charts
-from mocem.study.runs import plans
-from mocem.study.runs.runner import Study
-from mocem.teaching.display import claims_table, table
+from mocem_lab.evidence import claims, conclusions, control, readings, stored, tables, verdicts
+from mocem_lab.report import captions, style, verdict_charts
+from mocem_lab.runs import plans
+from mocem_lab.runs.runner import Study
+from mocem_lab.teaching.display import claims_table, table
 
 study = Study(runs, seed, workers, scheduler, out)
 

@@ -24,8 +24,8 @@
 import pandas as pd
 
 from mocem import benchmarks
-from mocem.teaching.display import table
-from mocem.teaching.idea_pictures import feasible_planes_of_mop_c2, problem_and_front
+from mocem_lab.teaching.display import table
+from mocem_lab.teaching.idea_pictures import feasible_planes_of_mop_c2, problem_and_front
 
 # %% [markdown]
 # ## Two objectives, few variables (Table 1)

@@ -27,11 +27,11 @@ out = ""  # a folder that keeps the runs; by default a temporary one
 # %% tags=["hide-input"]
 import numpy as np
 
-from mocem.study.evidence import tables
-from mocem.study.runs.experiment import Experiment
-from mocem.study.runs.runner import Study
-from mocem.teaching import step_pictures
-from mocem.teaching.display import table
+from mocem_lab.evidence import tables
+from mocem_lab.runs.experiment import Experiment
+from mocem_lab.runs.runner import Study
+from mocem_lab.teaching import step_pictures
+from mocem_lab.teaching.display import table
 
 study = Study(runs, seed, workers, scheduler, out)
 

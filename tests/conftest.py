@@ -6,8 +6,8 @@ from hypothesis import settings
 from jupyter_client import KernelManager
 from playwright.sync_api import sync_playwright
 
-from mocem.optimize.methods import METHODS
-from mocem.study.report import contents, kernels
+from mocem_lab.report import contents, kernels
+from mocem_opt.methods import METHODS
 
 from helpers import BROWSER
 

@@ -20,9 +20,9 @@ from hypothesis.extra.numpy import arrays
 from joblib import parallel_config
 
 from mocem import minimize
-from mocem.mixture import loop
 from mocem.points import Points
-from mocem.study.runs.experiment import Experiment
+from mocem_lab.runs.experiment import Experiment
+from mocem_opt.mixture import loop
 
 import models
 from models import Recorded, corner

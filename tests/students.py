@@ -5,8 +5,8 @@ import re
 import nbformat
 import pandas as pd
 
-from mocem.course import answers, checks, handouts
-from mocem.course.exercises import EXERCISES, MARKED_NOTEBOOKS, WRITTEN, notebook_of
+from mocem_lab.course import answers, checks, handouts
+from mocem_lab.course.exercises import EXERCISES, MARKED_NOTEBOOKS, WRITTEN, notebook_of
 
 
 def solution_blocks(name):

@@ -3,14 +3,17 @@
 import csv
 from collections.abc import Callable
 from functools import cache
+from numbers import Real
 from typing import Any, NamedTuple
 
+import moocore
 import numpy as np
 
+import mocem
+from mocem import arguments
 from mocem.benchmarks import formulas
 from mocem.benchmarks.data import DATA
-from mocem.optimize.inputs import arguments
-from mocem.optimize.inputs.problem import Problem
+from mocem.paper.penalty import violation_of
 from mocem.points import Matrix, Vector
 
 __all__ = ["NAMES", "Benchmark", "get"]
@@ -47,24 +50,40 @@ NAMES = tuple(DEFINITIONS)
 LAYOUTS = ("plain", "reflected", "shifted", "rotated")
 
 
-class Benchmark(Problem):
-    """A test problem that knows its true front."""
+class Benchmark:
+    """A test problem that knows its true front. It also counts as a `mocem.Problem`."""
 
     def __init__(self, name: str, formula: Callable[[Matrix], Any], bounds: Any) -> None:
-        definition = DEFINITIONS[name]
-        super().__init__(
-            formula,
-            bounds,
-            vectorized=True,
-            returns_constraints=definition.constrained,
-            variable_names=[f"x{i + 1}" for i in range(len(bounds))],
-            objective_names=[f"f{i + 1}" for i in range(definition.objectives)],
-        )
-        self.name = name
-        self.objectives = definition.objectives
+        self.name, self.fun, self.bounds = name, formula, np.array(bounds, dtype=float)
+        self.objectives = DEFINITIONS[name].objectives
+        self.constrained = DEFINITIONS[name].constrained
+        self.variable_names = [f"x{i + 1}" for i in range(len(bounds))]
+        self.objective_names = [f"f{i + 1}" for i in range(self.objectives)]
+        # The other members of a `mocem.Problem`.
+        self.maximize, self.integrality = np.array(False), np.zeros(len(bounds), dtype=bool)
+        self.vectorized, self.returns_constraints = True, self.constrained
+        self.args, self.equality_tolerance = (), 1e-3
 
     def __repr__(self) -> str:
         return f"<{self.name}: {len(self.bounds)} variables, {self.objectives} objectives>"
+
+    def evaluate(self, x: Any, seeds: Any = None) -> tuple[Matrix, Matrix]:
+        """Return the objectives (N, K) and the violations (N, constraints) of points (N, D)."""
+        if not _is_plain_numbers(x):  # the optimiser reads frames and dictionaries by name
+            return self.as_problem().evaluate(x)
+        points = np.array(x, dtype=float, order="C", ndmin=2)
+        if points.shape[1:] != (len(self.bounds),):
+            raise ValueError(f"x must have shape (N, {len(self.bounds)}), not {points.shape}")
+        if not self.constrained:
+            return self.fun(points), np.empty((len(points), 0))
+        f, g = self.fun(points)
+        return f, violation_of(g, low=np.array(-np.inf), high=np.array(0.0), tolerance=0.0)
+
+    def as_problem(self) -> "mocem.Problem":
+        """Return the same problem in the optimiser's own class, as `mocem.minimize` needs it."""
+        options = ["args", "maximize", "integrality", "vectorized", "returns_constraints"]
+        options += ["equality_tolerance", "variable_names", "objective_names"]
+        return mocem.Problem(self.fun, self.bounds, **{key: vars(self)[key] for key in options})
 
     def true_front(self) -> Matrix:
         """Points (n, K) spread evenly over the true Pareto front."""
@@ -79,6 +98,19 @@ class Benchmark(Problem):
     def true_hyperarea(self) -> float:
         """That of the true front, computed from far more points than `true_front` returns."""
         return stored_hyperareas()[self.name]["hyperarea"]
+
+    def share(self, f: Matrix) -> float:
+        """Return the hyperarea of some objectives (N, K), as a share of the true front's."""
+        return (
+            float(moocore.hypervolume(f, self.reference)) / self.true_hyperarea if len(f) else 0.0
+        )
+
+
+def _is_plain_numbers(x: Any) -> bool:
+    """Return True for a number, an array of numbers, or lists of those."""
+    if type(x) in (list, tuple):
+        return all(_is_plain_numbers(each) for each in x)
+    return isinstance(x, Real) or (type(x) is np.ndarray and x.dtype.kind in "iuf")
 
 
 def reference_point(name: str, front: Matrix) -> Vector:

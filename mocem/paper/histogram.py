@@ -1,13 +1,14 @@
 """The histograms of Algorithm 2 (steps 3, 14 and 19).
 
-Every array here has one row per variable, as the paper's C_i and R_i do.
+Every array here has one row per variable, as the paper's C_i and R_i do. So one line of code serves
+all the variables, where the paper has a loop over them.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from mocem.points import Integers, Matrix, Vector, nothing
+from mocem.points import Integers, Matrix, Vector, nothing, to_unit_range
 
 
 @dataclass(frozen=True)
@@ -20,56 +21,63 @@ class Histogram:
     variance: Matrix = nothing()  # (D, r + 2): likewise
 
 
+def form_histogram(elite: Matrix, bounds: Matrix, classes: int) -> Histogram:
+    """Step 19: the classes and what is in them, for the Elite's points x, given one per row."""
+    columns = elite.T.copy()  # a row for each variable
+    member_of, places = locate(columns, classes)
+    counts, mean, variance = class_statistics(member_of, places, classes)
+    return Histogram(class_edges(columns, bounds, classes), counts, mean, variance)
+
+
 def class_edges(columns: Matrix, bounds: Matrix, classes: int) -> Matrix:
     """Step 3: the class vectors C_i, from the Elite's values of each variable."""
-    edges = []
-    for values, (lower_bound, upper_bound) in zip(columns, bounds, strict=True):
-        # Reading: r equal classes span the Elite, and one more on each side reaches the bound.
-        low, high = values.min(), values.max()
-        inner = [low + (high - low) * (number / classes) for number in range(classes)]
-        edges.append([lower_bound, *inner, high, upper_bound])
-    return np.array(edges)
+    # Reading: r equal classes span the Elite, and one more on each side reaches the bound.
+    low, high = columns.min(axis=1, keepdims=True), columns.max(axis=1, keepdims=True)
+    inner = low + (high - low) * (np.arange(classes) / classes)
+    return np.hstack([bounds[:, :1], inner, high, bounds[:, 1:]])
+
+
+def locate(columns: Matrix, classes: int) -> tuple[Integers, Matrix]:
+    """Each value's class, from 1 to r, and its place from 0 to 1 within that class."""
+    # Measured in class widths, a value's whole part gives its class and the rest is its place.
+    widths = to_unit_range(columns.T).T * classes
+    whole = np.minimum(np.floor(widths), classes - 1)  # the largest value closes the last class
+    return whole.astype(np.int64) + 1, widths - whole
+
+
+def class_statistics(
+    member_of: Integers, places: Matrix, classes: int
+) -> tuple[Integers, Matrix, Matrix]:
+    """Each class's count, and the mean and variance of its members' places for Algorithm 4."""
+    shape = (len(places), classes + 2)
+    # np.bincount adds up by number, so each variable's classes get numbers of their own.
+    numbers = (member_of + shape[1] * np.arange(shape[0])[:, None]).ravel()
+
+    def totals(values: Vector | None = None) -> np.ndarray:
+        return np.bincount(numbers, values, minlength=shape[0] * shape[1]).reshape(shape)
+
+    counts = totals()
+    members = np.maximum(counts, 1)  # an empty class gets a mean and a variance of 0
+    mean = totals(places.ravel()) / members
+    return counts, mean, totals(places.ravel() ** 2) / members - mean**2
 
 
 def split_into_classes(values: Vector, classes: int) -> list[Vector]:
-    """The members of each of the r + 2 classes, as places from 0 to 1 within their class."""
-    span = (values.max() - values.min()) or 1.0
-    # Measured in class widths, a value's whole part is its class and the rest is its place.
-    widths = (values - values.min()) / span * classes
-    member_of = np.minimum(np.floor(widths), classes - 1)  # the largest value closes the last one
-    inner = [widths[member_of == number] - number for number in range(classes)]
-    nobody = np.empty(0)
-    return [nobody, *inner, nobody]
-
-
-def form_histogram(elite: Matrix, bounds: Matrix, classes: int) -> Histogram:
-    """Step 19: the classes and what is in them, for the Elite's points x, given one per row."""
-    shape = (len(bounds), classes + 2)
-    counts, mean, variance = np.zeros(shape, dtype=np.int64), np.zeros(shape), np.zeros(shape)
-    for i, values in enumerate(elite.T):
-        for kappa, places in enumerate(split_into_classes(values, classes)):
-            counts[i, kappa] = len(places)
-            if len(places):  # Algorithm 4 needs the members' moments
-                mean[i, kappa] = sum(places) / len(places)
-                variance[i, kappa] = sum(places**2) / len(places) - np.square(mean[i, kappa])
-    return Histogram(class_edges(elite.T, bounds, classes), counts, mean, variance)
+    """The places of the members of each of one variable's r + 2 classes."""
+    member_of, places = locate(values[None, :], classes)
+    return [places[member_of == number] for number in range(classes + 2)]
 
 
 def invert(counts: Integers, probability: float, rng: np.random.Generator) -> Integers:
     """Step 14: with probability p_h, a variable's full classes become empty and its empty full."""
     # Reading: this comes before the draw. After it, as printed, it would change nothing.
-    inverted = counts.copy()
-    for i in range(len(counts)):
-        if rng.random() < probability:
-            inverted[i] = counts[i].max() - counts[i]
-    return inverted
+    is_inverted = rng.random((len(counts), 1)) < probability
+    largest = counts.max(axis=1, keepdims=True)
+    return np.where(is_inverted, largest - counts, counts)
 
 
 def frequencies(counts: Integers, population: int) -> Integers:
     """The frequency vectors R_i. Reading: the counts, scaled to add up to exactly N."""
-    scaled = np.zeros_like(counts)
-    for i in range(len(counts)):
-        # Rounding the running total, not each count, keeps the sum exact.
-        running = np.rint(counts[i].cumsum() * population / counts[i].sum())
-        scaled[i] = np.diff(running, prepend=0)
-    return scaled
+    # Rounding the running total, not each count, keeps the sum exact.
+    running = counts.cumsum(axis=1) * population / counts.sum(axis=1, keepdims=True)
+    return np.diff(np.rint(running).astype(np.int64), axis=1, prepend=0)

@@ -1,25 +1,34 @@
 """Algorithms 2 and 11 as ask and tell, with the enhancements and the readings as settings.
 
-This is `moo_cem.py` turned inside out, so that a run can pause, be saved and go on, and it calls
-the fast twins. A run is `start`, then `ask` and `tell` in turn until `state.done`, then `finish`.
-Those functions meet the contract in `optimize/methods.py`; the paper has no use for its `rules`
-and `unordered`. Step numbers are Algorithm 2's, with Algorithm 11's in brackets.
+This is `moo_cem.py` turned inside out, over the same steps, so that a run can pause, be saved and
+go on. A run is `start`, then `ask` and `tell` in turn until `state.done`, then `finish`. Those meet
+the contract in `mocem_opt/methods.py`; the paper has no use for its `rules` and `unordered`. Step
+numbers are Algorithm 2's, with Algorithm 11's in brackets.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from mocem.paper import fast, ranking, readings
+from mocem.paper import readings
 from mocem.paper.cem import smooth
-from mocem.paper.histogram import Histogram
-from mocem.paper.moo_cem import outer_loops
-from mocem.paper.penalty import penalised
-from mocem.paper.sampling import draw_with
+from mocem.paper.histogram import Histogram, form_histogram, frequencies, invert
+from mocem.paper.moo_cem import (
+    Front,
+    Model,
+    best_by_count,
+    best_by_front,
+    best_with_penalty,
+    checked,
+    evaluated,
+    final_front,
+    outer_loops,
+)
+from mocem.paper.sampling import draw, elite_parameters
 from mocem.paper.settings import VARIANTS as VARIANTS
 from mocem.paper.settings import Settings
 from mocem.points import (
-    Mask,
     Matrix,
     Points,
     join,
@@ -49,6 +58,23 @@ class State:
     has_placeholders: bool = False  # see `points.with_placeholder_objectives`
 
 
+def run(
+    evaluate: Model, bounds: Any, budget: int, rng: Any, *, method_name: str, settings: Settings
+) -> Front:
+    """Ask and tell to the end of a run. The first four arguments are those of `moo_cem`."""
+    bounds, budget, rng = checked(bounds, budget, rng)
+    state = start(bounds, budget, settings)
+    while not state.done and state.evaluations < budget:
+        x = ask(state, budget - state.evaluations, rng)
+        sample = evaluated(evaluate, x)
+        settings.check_suits(method_name, sample.f.shape[1], sample.violation.size > 0)
+        state.evaluations += len(x) - len(sample)  # the points on which the model failed count too
+        tell(state, sample)
+    if not len(state.elite):  # every point was discarded
+        return x[:0], sample.f[:0]
+    return final_front(state.elite)
+
+
 def start(bounds: Matrix, budget: int, settings: Settings, unordered: object = None) -> State:
     """Step 1: an empty Elite."""
     return State(settings, bounds, budget)
@@ -66,28 +92,25 @@ def ask(state: State, left: int, rng: np.random.Generator, rules: object = None)
         return readings.draw_from(state.parameters, state.bounds, size, settings, rng)
     histogram = readings.histogram_as_read(state.histogram, state.elite.x, settings)
     # Step 14 (20).
-    sizes = fast.frequencies(fast.invert(histogram.counts, settings.inversion, rng), size)
+    sizes = frequencies(invert(histogram.counts, settings.inversion, rng), size)
     # Steps 4-16 (4-22).
     if callable(settings.sampler):
-        x = draw_with(settings.sampler, state.elite.x, histogram.edges, sizes, rng)
+        x = readings.draw_with(settings.sampler, state.elite.x, histogram.edges, sizes, rng)
     elif settings.sampler == "normal" and settings.normal_fit == "fitted":
         x = readings.draw_fitted_normals(histogram, sizes, rng)
     else:
-        x = fast.draw(histogram, sizes, settings.sampler, rng)
+        x = draw(histogram, sizes, settings.sampler, rng)
     return rng.permuted(x, axis=0) if settings.shuffle else x
 
 
-def select(points: Points, threshold: int, settings: Settings) -> Mask:
+def select(points: Points, threshold: int, settings: Settings) -> Points:
     """Steps 18 and 23 (24-29 and 35): the points of rank at most rho_E."""
-    constrained = settings.constraint_handling == "penalty" and points.violation.shape[1] > 0
-    f = penalised(points.f, points.violation) if constrained else points.f
+    if settings.as_printed or settings.ties_dominate or settings.constraint_handling == "discard":
+        return points[readings.ranks(points, threshold, settings) <= threshold]
     if settings.ranking == "fronts":
-        if settings.as_printed:
-            return ranking.efficient_sort(f) <= threshold
-        return fast.efficient_sort(f, threshold) <= threshold
-    if settings.ties_dominate:
-        f = readings.without_ties(f)
-    return (ranking if settings.as_printed else fast).count_dominators(f, threshold) <= threshold
+        return best_by_front(points, threshold)
+    is_constrained = points.violation.size > 0
+    return (best_with_penalty if is_constrained else best_by_count)(points, threshold)
 
 
 def tell(state: State, sample: Points, free: int = 0, rules: object = None) -> None:
@@ -107,7 +130,7 @@ def tell(state: State, sample: Points, free: int = 0, rules: object = None) -> N
     if len(state.elite):
         # Steps 20-22 (31-34).
         old = state.parameters
-        new = fast.elite_parameters(state.histogram, state.bounds, settings.sampler)
+        new = elite_parameters(state.histogram, state.bounds, settings.sampler)
         state.parameters = smooth(new, old, settings.smoothing) if old.size else new
         settled = old.size > 0 and readings.has_settled(state.parameters, old, settings)
     # Step 22 (34). Reading: loop k ends when it has settled, or at k equal shares of the budget.
@@ -119,20 +142,17 @@ def tell(state: State, sample: Points, free: int = 0, rules: object = None) -> N
         state.loop, state.iteration, state.parameters = state.loop + 1, 0, np.empty((0, 0))
         state.done = state.loop > len(ends)
         if len(state.elite):
-            adopt(state, state.elite[select(state.elite, 1, settings)])
+            adopt(state, select(state.elite, 1, settings))
 
 
 def update_elite(state: State, sample: Points) -> None:
     """Step 18 (24-29). Reading: the old Elite competes with the new sample."""
-    elite, settings = state.elite, state.settings
-    if settings.elite_update == "appended":
-        kept = np.append(np.ones(len(elite), dtype=bool), select(sample, 2, settings))
-    else:  # x plays no part in a rank, so it is not copied for this
-        kept = select(
-            join(*(replace(each, x=each.x[:, :0]) for each in (elite, sample))), 2, settings
-        )
-    if kept[len(elite) :].any() or not kept[: len(elite)].all():
-        adopt(state, fast.survivors(elite, sample, kept))
+    if state.settings.elite_update == "appended":
+        elite = join(state.elite, select(sample, 2, state.settings))
+    else:
+        elite = select(join(state.elite, sample), 2, state.settings)
+    if not np.array_equal(elite.x, state.elite.x):
+        adopt(state, elite)
 
 
 def adopt(state: State, elite: Points) -> None:
@@ -143,7 +163,7 @@ def adopt(state: State, elite: Points) -> None:
     state.elite = elite
     # Reading: the classes get finer with each outer loop.
     classes = state.loop + state.settings.extra_classes
-    state.histogram = fast.form_histogram(elite.x, state.bounds, classes)
+    state.histogram = form_histogram(elite.x, state.bounds, classes)
 
 
 def extend(state: State, budget: int) -> None:

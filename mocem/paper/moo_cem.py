@@ -5,8 +5,8 @@ Both minimise. They take `evaluate`, which turns points (N, D) into objectives (
 evaluations allowed; and a generator. They return the front as (x, f), which is the one that
 `mocem.minimize` finds with that generator as its seed.
 
-Every step is the plain one, except that ranks come from the twins in `fast`: the printed sorts give
-the same ranks, but can take minutes on an Elite of thousands.
+The experiments call these functions. Ranks come from `fast`, whose twins give the ranks of the
+printed sorts in a thousandth of the time.
 """
 
 import math
@@ -44,29 +44,42 @@ SMOOTHING = 0.7  # omega
 THRESHOLD = 1e-5  # epsilon_c
 
 
-def moo_cem(evaluate: Model, bounds: Any, budget: int, rng: Generator) -> Front:
-    """Algorithm 2: MOO CEM, for two objectives and no constraints."""
+def moo_cem(
+    evaluate: Model,
+    bounds: Any,
+    budget: int,
+    rng: Generator,
+    sampler: str = "normal",
+    best: Callable[[Points, int], Points] | None = None,
+) -> Front:
+    """Algorithm 2: MOO CEM, for two objectives and no constraints.
+
+    The paper enhances it with sampler="beta" (Algorithms 4 and 5), and then for constraints with
+    best=best_with_penalty (Algorithm 8).
+    """
     bounds, budget, rng = checked(bounds, budget, rng)
+    best = best or best_by_count
     elite, used = Points(), 0  # Step 1
     for k, allowed in enumerate(outer_loops(budget), start=1):  # Steps 24-25
         # Step 2. Reading: an outer loop opens with a uniform sample, and keeps the Elite.
         x = uniform_sample(bounds, min(POPULATION, budget - used), rng)
-        elite = best_by_count(join(elite, evaluated(evaluate, x)), threshold=2)
-        parameters = elite_parameters(elite.x, bounds, "normal")
+        elite = best(join(elite, evaluated(evaluate, x)), 2)
+        histogram = form_histogram(elite.x, bounds, classes=k)  # Step 3
+        parameters = elite_parameters(histogram, bounds, sampler)
         used, settled = used + len(x), False
 
         while used < allowed and not settled:  # Step 22
-            histogram = form_histogram(elite.x, bounds, classes=k)  # Steps 3 and 19
             counts = invert(histogram.counts, INVERSION, rng)  # Step 14
             sizes = frequencies(counts, min(POPULATION, budget - used))
-            x = draw(histogram, sizes, "normal", rng)  # Steps 4-16
+            x = draw(histogram, sizes, sampler, rng)  # Steps 4-16
             sample, used = evaluated(evaluate, x), used + len(x)  # Step 17
-            elite = best_by_count(join(elite, sample), threshold=2)  # Step 18
-            fitted = elite_parameters(elite.x, bounds, "normal")  # Step 20
+            elite = best(join(elite, sample), 2)  # Step 18, with rho_E = 2
+            histogram = form_histogram(elite.x, bounds, classes=k)  # Step 19
+            fitted = elite_parameters(histogram, bounds, sampler)  # Step 20
             previous, parameters = parameters, smooth(fitted, parameters, SMOOTHING)  # Step 21
-            settled = has_settled(parameters, previous, "normal", THRESHOLD)
+            settled = has_settled(parameters, previous, sampler, THRESHOLD)
 
-        elite = best_by_count(elite, threshold=1)  # Step 23
+        elite = best(elite, 1)  # Step 23, with rho_E = 1
     return final_front(elite)  # Step 26
 
 
@@ -78,17 +91,18 @@ def enhanced_moo_cem(evaluate: Model, bounds: Any, budget: int, rng: Generator) 
         # Step 2. Reading: an outer loop opens with a uniform sample, and keeps the Elite.
         x = uniform_sample(bounds, min(POPULATION, budget - used), rng)
         elite = best_by_front(join(elite, evaluated(evaluate, x)), threshold=2)
-        parameters = elite_parameters(elite.x, bounds, "beta")
+        histogram = form_histogram(elite.x, bounds, classes=k)  # Step 3
+        parameters = elite_parameters(histogram, bounds, "beta")
         used, settled = used + len(x), False
 
         while used < allowed and not settled:  # Step 34
-            histogram = form_histogram(elite.x, bounds, classes=k)  # Steps 3 and 30
             counts = invert(histogram.counts, INVERSION, rng)  # Step 20
             sizes = frequencies(counts, min(POPULATION, budget - used))
             x = draw(histogram, sizes, "beta", rng)  # Steps 4-22
             sample, used = evaluated(evaluate, x), used + len(x)  # Step 23
             elite = best_by_front(join(elite, sample), threshold=2)  # Steps 24-29
-            fitted = elite_parameters(elite.x, bounds, "beta")  # Step 31
+            histogram = form_histogram(elite.x, bounds, classes=k)  # Step 30
+            fitted = elite_parameters(histogram, bounds, "beta")  # Step 31
             previous, parameters = parameters, smooth(fitted, parameters, SMOOTHING)  # Step 32
             settled = has_settled(parameters, previous, "beta", THRESHOLD)  # Step 33
 
@@ -113,11 +127,22 @@ def best_by_count(points: Points, threshold: int) -> Points:
     return points[fast.count_dominators(points.f, threshold) <= threshold]
 
 
+def best_with_penalty(points: Points, threshold: int) -> Points:
+    """Algorithm 8, steps 6 and 8: likewise, but on the modified objectives."""
+    if points.f.shape[1] > 2:
+        raise ValueError("Algorithm 8 is for two objectives: use Algorithm 11")
+    return points[fast.count_dominators(modified_objectives(points), threshold) <= threshold]
+
+
 def best_by_front(points: Points, threshold: int) -> Points:
     """Algorithm 11, steps 24-29 and 35: the points in the fronts 0 to rho_E (Algorithm 9)."""
+    return points[fast.efficient_sort(modified_objectives(points), threshold) <= threshold]
+
+
+def modified_objectives(points: Points) -> Matrix:
+    """What points are ranked on: F of equation (7) if there are constraints, and otherwise f."""
     is_constrained = points.violation.size > 0
-    f = penalised(points.f, points.violation) if is_constrained else points.f
-    return points[fast.efficient_sort(f, threshold) <= threshold]
+    return penalised(points.f, points.violation) if is_constrained else points.f
 
 
 def final_front(elite: Points) -> Front:

@@ -1,12 +1,15 @@
-"""Algorithms 6, 7 and 8: the dynamic penalty of Woldesenbet, Tessema and Yen (2007).
-
-The violations c_j of equation (10) arrive with the points: see `violation_of` in
-`optimize/inputs/constraints.py`.
-"""
+"""Algorithms 6, 7 and 8: the dynamic penalty of Woldesenbet, Tessema and Yen (2007)."""
 
 import numpy as np
 
 from mocem.points import Matrix, Vector, to_unit_range
+
+
+def violation_of(values: Matrix, low: Vector, high: Vector, tolerance: float) -> Matrix:
+    """The c_j of equation (10): how far each constraint's value lies outside [low, high]."""
+    outside = np.maximum(low - values, values - high)
+    # An equality has low == high, and counts as met within the tolerance delta.
+    return np.maximum(outside - tolerance * (low == high), 0.0)
 
 
 def mean_violation(violation: Matrix) -> Vector:

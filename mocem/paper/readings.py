@@ -1,18 +1,23 @@
-"""The steps under other readings of the paper, for the study of which conclusions survive them.
+"""What other readings of the paper change in a step, and a sampler of your own.
 
 You can understand the method without this file. docs/readings.md gives the text behind each.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
 
-from mocem.paper import fast
-from mocem.paper.histogram import Histogram
-from mocem.paper.sampling import truncated_normal
+from mocem.paper import fast, ranking, sampling
+from mocem.paper.histogram import Histogram, class_statistics, locate, split_into_classes
+from mocem.paper.moo_cem import modified_objectives
+from mocem.paper.sampling import into_classes, per_value, truncated_normal
 from mocem.paper.settings import Settings
-from mocem.points import Integers, Matrix
+from mocem.points import Integers, Matrix, Points, Vector
+
+# (the places of a class's members, how many to draw, a generator) -> new places from 0 to 1
+Sampler = Callable[[Vector, int, Generator], Vector]
 
 NEAREST_TO_AN_EDGE = 1e-6  # a value on the edge of its class has no finite likelihood
 
@@ -22,28 +27,24 @@ def histogram_as_read(histogram: Histogram, elite: Matrix, settings: Settings) -
     fit = settings.beta_fit if settings.sampler == "beta" else "moments"
     if fit == "moments" and not settings.largest_outside:
         return histogram
-    (variables, classes), edges = histogram.counts.shape, histogram.edges
-    span = edges[:, -2] - edges[:, 1]
-    across_span = (elite - edges[:, 1]) / np.where(span > 0, span, 1.0)
-    # With classes [c, c') as printed, the largest value opens the outer class.
-    widths = across_span * (classes - 2)
-    inner = np.minimum(np.floor(widths), classes - 2 if settings.largest_outside else classes - 3)
-    place, member_of = widths - inner, (inner.astype(np.int64) + 1 + classes * np.arange(variables))
-    counts = np.bincount(member_of.ravel(), minlength=variables * classes).reshape(variables, -1)
-
-    def by_class(values: Matrix) -> Matrix:
-        totals = np.bincount(member_of.ravel(), values.ravel(), counts.size)
-        return totals.reshape(counts.shape) / np.maximum(counts, 1)
-
-    mean = by_class(place)
-    histogram = Histogram(edges, counts, mean, by_class(place**2) - mean**2)
+    edges, classes = histogram.edges, histogram.counts.shape[1] - 2
+    member_of, places = locate(elite.T, classes)
+    if settings.largest_outside:
+        # With classes [c, c') as printed, the largest value opens the outer class.
+        is_largest = places == 1
+        member_of, places = member_of + is_largest, np.where(is_largest, 0.0, places)
+        histogram = Histogram(edges, *class_statistics(member_of, places, classes))
     if fit == "per variable":  # Algorithm 4, step 8 writes alpha_i, with no class
+        span = edges[:, -2] - edges[:, 1]
+        across_span = (elite - edges[:, 1]) / np.where(span > 0, span, 1.0)
         moments = across_span.mean(axis=0), across_span.var(axis=0)
-        mean, variance = (np.repeat(each[:, None], classes, axis=1) for each in moments)
+        mean, variance = (np.repeat(each[:, None], classes + 2, axis=1) for each in moments)
         return replace(histogram, mean=mean, variance=variance)
     if fit == "likelihood":
-        place = np.clip(place, NEAREST_TO_AN_EDGE, 1 - NEAREST_TO_AN_EDGE)
-        return _most_likely(histogram, by_class(np.log(place)), by_class(np.log1p(-place)))
+        places = np.clip(places, NEAREST_TO_AN_EDGE, 1 - NEAREST_TO_AN_EDGE)
+        _, log_place, _ = class_statistics(member_of, np.log(places), classes)
+        _, log_rest, _ = class_statistics(member_of, np.log1p(-places), classes)
+        return _most_likely(histogram, log_place, log_rest)
     return histogram
 
 
@@ -71,9 +72,27 @@ def draw_fitted_normals(histogram: Histogram, frequencies: Integers, rng: Genera
     has_spread = histogram.variance > 1e-12 * histogram.mean
     mean = np.where(has_spread, histogram.mean, rng.random(frequencies.shape))
     sigma = np.sqrt(np.where(has_spread, histogram.variance, 1.0))
-    classes = np.repeat(np.arange(frequencies.size), frequencies.ravel())
-    place = truncated_normal(mean.take(classes), rng, sigma.take(classes))
-    return fast.into_classes(place, classes, histogram.edges)
+    places = truncated_normal(per_value(mean, frequencies), rng, per_value(sigma, frequencies))
+    return into_classes(places, histogram.edges, frequencies)
+
+
+def draw_with(
+    sampler: Sampler, elite: Matrix, edges: Matrix, frequencies: Integers, rng: Generator
+) -> Matrix:
+    """`sampling.draw` with a sampler of your own in the place of Algorithm 4."""
+    drawn = []
+    for values, sizes in zip(elite.T, frequencies.tolist(), strict=True):
+        for members, size in zip(split_into_classes(values, len(sizes) - 2), sizes, strict=True):
+            if not size:
+                continue
+            places = np.asarray(sampler(members, size, rng), dtype=float)
+            if places.shape != (size,) or not (places.min() >= 0 and places.max() <= 1):
+                raise ValueError(
+                    f"a sampler must return `size` numbers from 0 to 1. For size {size} and "
+                    f"{len(members)} members it returned {np.array2string(places, threshold=8)}"
+                )
+            drawn.append(places)
+    return into_classes(np.concatenate(drawn).reshape(len(edges), -1), edges, frequencies)
 
 
 def draw_from(
@@ -87,6 +106,18 @@ def draw_from(
     return low + span * truncated_normal(means, rng, np.maximum(second / span, 1e-300))
 
 
+def ranks(points: Points, threshold: int, settings: Settings) -> Integers:
+    """The ranks for steps 18 and 23 with no penalty, with the printed sorts, or with ties lost."""
+    f = modified_objectives(points) if settings.constraint_handling == "penalty" else points.f
+    if settings.ranking == "fronts":
+        if settings.as_printed:
+            return ranking.efficient_sort(f)
+        return fast.efficient_sort(f, threshold)
+    if settings.ties_dominate:
+        f = without_ties(f)
+    return (ranking if settings.as_printed else fast).count_dominators(f, threshold)
+
+
 def without_ties(f: Matrix) -> Matrix:
     """Algorithm 3, step 6 counts a tie as a loss. Ranks, with ties broken by order, do the same."""
     columns = f[:, 0], f[:, -1]
@@ -95,10 +126,11 @@ def without_ties(f: Matrix) -> Matrix:
 
 
 def has_settled(new: Matrix, old: Matrix, settings: Settings) -> bool:
-    """Step 22, or Algorithm 5, steps 3-4."""
-    if settings.sampler != "normal":
-        movement = np.abs(new - old).max(axis=0)
-    else:
-        movement = new[1] if settings.settle_by == "sigma" else np.abs(new[1] - old[1])
-    is_still = movement <= settings.threshold
-    return bool(is_still.all() if settings.settle_when == "all" else is_still.any())
+    """Step 22, or Algorithm 5, steps 3-4, for all the variables together or for any one."""
+    sampler = settings.sampler
+    if sampler == "normal" and settings.settle_by == "change":
+        new, old, sampler = new[1:], old[1:], "beta"  # the test of Algorithm 5, on sigma alone
+    if settings.settle_when == "all":
+        return sampling.has_settled(new, old, sampler, settings.threshold)
+    pairs = zip(new.T, old.T, strict=True)
+    return any(sampling.has_settled(now, then, sampler, settings.threshold) for now, then in pairs)

@@ -1,8 +1,10 @@
 """The settings of the loop: the four variants of the paper, its numbers, and how it is read."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
+from mocem import arguments
 from mocem.paper.moo_cem import INVERSION, LOOPS, POPULATION, SMOOTHING, THRESHOLD
 
 
@@ -10,7 +12,7 @@ from mocem.paper.moo_cem import INVERSION, LOOPS, POPULATION, SMOOTHING, THRESHO
 class Settings:
     """The choices that make a variant, then the numbers. The defaults are Algorithm 11."""
 
-    sampler: Any = "beta"  # or "normal"; or a `sampling.Sampler`, which then stops as beta does
+    sampler: Any = "beta"  # or "normal"; or a `readings.Sampler`, which then stops as beta does
     ranking: str = "fronts"  # Algorithm 9; or "count", Algorithm 3
     constraint_handling: str = "penalty"  # or "discard", or "none"
     as_printed: bool = False  # rank with the printed algorithm: the same run, far slower
@@ -56,3 +58,43 @@ VARIANTS = {
     "constraint": Settings(ranking="count"),
     "enhanced": Settings(),
 }
+
+
+def _sampler(name: str, value: object) -> object:
+    return value if callable(value) else arguments.choice(name, value, ["normal", "beta"])
+
+
+# For each setting: the function that checks it, and that function's further arguments.
+Checks = dict[str, tuple[Callable[..., object], *tuple[object, ...]]]
+CHECKS: Checks = {
+    "sampler": (_sampler,),
+    "ranking": (arguments.choice, ["count", "fronts"]),
+    "constraint_handling": (arguments.choice, ["none", "discard", "penalty"]),
+    "as_printed": (arguments.flag,),
+    "population": (arguments.whole_number, 2, 5_000),
+    "loops": (arguments.whole_number, 1, 1_000),
+    "extra_classes": (arguments.whole_number, 0, 1_000),
+    "inversion": (arguments.number, 0, 1),
+    "smoothing": (arguments.number, 0, 1),
+    "threshold": (arguments.number, 0, 1e300),
+    "fresh_sample": (arguments.flag,),
+    "shuffle": (arguments.flag,),
+    "elite_update": (arguments.choice, ["together", "appended"]),
+    "beta_fit": (arguments.choice, ["moments", "likelihood", "per variable"]),
+    "normal_fit": (arguments.choice, ["random", "fitted"]),
+    "first_loop": (arguments.choice, ["histogram", "parameters"]),
+    "settle_by": (arguments.choice, ["sigma", "change"]),
+    "settle_when": (arguments.choice, ["all", "any"]),
+    "carry_over": (arguments.flag,),
+    "ties_dominate": (arguments.flag,),
+    "largest_outside": (arguments.flag,),
+    "archive_size": (arguments.whole_number, 2, 10**7),
+}
+
+
+def changed(settings: Settings, changes: dict[str, Any]) -> Settings:
+    """Return the settings with some changes. A wrong name or value is a ValueError."""
+    for name, value in changes.items():
+        check, *limits = CHECKS[arguments.choice("setting", name, CHECKS)]
+        settings = replace(settings, **{name: check(name, value, *limits)})  # type: ignore[arg-type]
+    return settings

@@ -12,7 +12,7 @@ import nbformat
 import pytest
 
 import mocem
-from mocem.optimize.methods import METHODS
+from mocem_opt.methods import METHODS
 
 ROOT = Path(__file__).parents[2]
 

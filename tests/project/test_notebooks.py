@@ -8,7 +8,7 @@ import jupytext
 import nbformat
 import pytest
 
-from mocem.study.report.contents import NOTEBOOKS, names, with_extras
+from mocem_lab.report.contents import NOTEBOOKS, names, with_extras
 
 
 def executed(name):

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mocem.benchmarks import suite
 from mocem.benchmarks.data import DATA
 from mocem.paper import fast
 from mocem.paper.settings import VARIANTS
-from mocem.study.evidence import claims, conclusions, control, readings, stored, tables, verdicts
-from mocem.study.rivals import busy_workers, coco, comparison, hard_cases, in_optuna, speed
-from mocem.study.runs import peers, plans
-from mocem.study.runs.experiment import Experiment
-from mocem.study.runs.runner import Study
+from mocem_lab.beyond import busy_workers, coco, comparison, hard_cases, in_optuna, peers, speed
+from mocem_lab.beyond.problems import suite
+from mocem_lab.evidence import claims, conclusions, control, readings, stored, tables, verdicts
+from mocem_lab.runs import plans
+from mocem_lab.runs.experiment import Experiment
+from mocem_lab.runs.runner import Study
 
 RARE = 1e-6  # the risk of a false alarm in these tests
 

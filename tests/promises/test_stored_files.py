@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 from mocem import Optimizer, minimize
-from mocem.cli import main
-from mocem.optimize.storage import checkpoint_file
-from mocem.study.runs.store import Store
+from mocem_lab.cli import main
+from mocem_lab.runs.store import Store
+from mocem_opt.storage import checkpoint_file
 
 from mixed_models import MIXED, reaction
 from models import SQUARE, Billed, corner, noisy_corner

@@ -5,10 +5,10 @@ import hashlib
 from pathlib import Path
 
 import numpy as np
+from mocem.cli import main
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 import mocem
-from mocem.cli import main
 
 
 def report(title, result):

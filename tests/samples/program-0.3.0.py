@@ -6,12 +6,12 @@ import pickle
 import numpy as np
 import optuna
 import pandas as pd
-
-import mocem
-from mocem.paper import enhanced_moo_cem, moo_cem
 from mocem.study.evidence.reading_study import OPEN_POINTS
 from mocem.study.runs import plans
 from mocem.study.runs.experiment import Experiment
+
+import mocem
+from mocem.paper import enhanced_moo_cem, moo_cem
 
 
 def digest(*arrays):
@@ -21,7 +21,7 @@ def digest(*arrays):
 def solve(method, name, **options):
     options = {"max_evaluations": 2_500, "seed": 1} | options
     result = mocem.minimize(mocem.benchmarks.get(name), method=method, **options)
-    print(method, name, options, digest(result.x, result.f), result.evaluations)
+    print(method, name, digest(result.x, result.f), result.evaluations)
 
 
 # All five methods, and the paper's four under readings that mix all the open points.

@@ -1,1 +1,0 @@
-"""Comparisons with other optimisers, of quality and of speed."""

@@ -1,0 +1,528 @@
+"""The claims of the paper's sections 4 to 6, in our words, each with one named test.
+
+A test takes findings, and returns whether the claim holds with a sentence of evidence. Its
+docstring states the rule, and is shown beside the verdict. Each test runs on the paper's own tables
+first, and then on our stored study.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from mocem_lab.evidence import control
+from mocem_lab.evidence.findings import Findings, Printed, counted, listed, of_the_stored_study
+from mocem_lab.evidence.verdicts import ERRATUM, FACTOR, SHARE_MARGIN
+from mocem_lab.runs.plans import CONSTRAINED, THREE_OBJECTIVES, UNCONSTRAINED
+
+FEW_VARIABLES, ZDT = UNCONSTRAINED[:5], UNCONSTRAINED[5:]
+MOVED_ZDT1 = ("ZDT1 reflected", "ZDT1 shifted", "ZDT1 rotated")
+
+# The paper's three enhancements. It draws one conclusion about each.
+TOPICS = BETA, CONSTRAINTS, ENS = "beta sampling", "constraints", "three objectives"
+# An observation supports a conclusion. A conjecture is what the authors offer as a guess. A run
+# time measures a program and a machine, so ours can neither confirm nor refute theirs.
+ROLES = CONCLUSION, OBSERVATION, CONJECTURE, RUN_TIME = (
+    "conclusion",
+    "observation",
+    "conjecture",
+    "run time",
+)
+HOLDS, FAILS = "holds", "fails"
+SUPPORTED, NOT_SUPPORTED, NOT_JUDGED = "supported", "not supported", "not judged"
+
+Outcome = tuple[bool, str]  # whether the claim holds, and the evidence as a sentence
+Test = Callable[[Findings], Outcome]
+
+
+class Claim(NamedTuple):
+    """One statement of the paper, and how we test it."""
+
+    test: Test
+    section: str
+    topic: str
+    role: str
+    text: str
+    # What the paper offers as evidence, where its tables lack the numbers that the test needs.
+    offered: str = "It prints no numbers for this."
+    # Returns what a reader must know beside the verdict, from our findings.
+    remark: Callable[[Findings], str] | None = None
+    # A main claim is also tested under other readings of the paper, on these problems.
+    retested_on: Sequence[str] = ()
+
+
+CLAIMS: list[Claim] = []
+
+
+def claim(*description: str, **options: Any) -> Callable[[Test], Test]:
+    """Return a decorator that lists a test in CLAIMS, with the other fields of its `Claim`."""
+
+    def register(test: Test) -> Test:
+        CLAIMS.append(Claim(test, *description, **options))  # type: ignore[arg-type]
+        return test
+
+    return register
+
+
+def _beta_lead(findings: Findings, problem: str, pooled: bool = False) -> float:
+    """Return beta's mean share less the original's, for single runs or for the pooled fronts."""
+    suffix = " pooled" if pooled else ""
+    return findings.mean(problem, f"beta{suffix}") - findings.mean(problem, f"original{suffix}")
+
+
+def _reaches_yardstick(findings: Findings, problems: Sequence[str], method: str) -> Outcome:
+    worst = min(problems, key=lambda name: findings.mean(name, method))
+    least = findings.mean(worst, method)
+    evidence = f"The lowest share is {least:.3f}, on {worst}; the yardstick is "
+    return least >= control.yardstick(), f"{evidence}{control.yardstick():.3f}."
+
+
+def _misses_about(findings: Findings, problem: str, printed: float) -> Outcome:
+    missed = 1 - findings.mean(problem, "constraint")
+    allowed = SHARE_MARGIN + 1.96 * findings.error(problem, "constraint")
+    return abs(missed - printed) <= allowed, f"The method misses {missed:.1%}."
+
+
+def _uniform_misses(findings: Findings, problem: str) -> str:
+    return f"Uniform sampling misses {1 - findings.mean(problem, control.UNIFORM):.1%}."
+
+
+# Beta sampling.
+
+
+@claim(
+    "4.2",
+    BETA,
+    OBSERVATION,
+    "Beta sampling gives better fronts on the ZDT problems",
+    retested_on=ZDT,
+)
+def beta_wins_on_zdt(findings: Findings) -> Outcome:
+    """Beta must win the t-test of the hyperarea on all three."""
+    wins = findings.larger(ZDT, "beta", "original")
+    return len(wins) == len(ZDT), f"Beta wins on {counted(wins, ZDT)}."
+
+
+@claim(
+    "4.2",
+    BETA,
+    OBSERVATION,
+    "Beta sampling gives no better fronts on MOP1 to MOP4",
+    remark=lambda _: "Where this claim fails, beta does better than the paper reports.",
+    retested_on=FEW_VARIABLES[:4],
+)
+def beta_gains_nothing_on_mop1_to_mop4(findings: Findings) -> Outcome:
+    """Beta must win the t-test of the hyperarea on none of the four."""
+    wins = findings.larger(FEW_VARIABLES[:4], "beta", "original")
+    return not wins, f"Beta wins on {counted(wins, FEW_VARIABLES[:4])}."
+
+
+@claim("4.2", BETA, OBSERVATION, "Beta has the larger hyperarea on MOP6")
+def beta_wins_on_mop6(findings: Findings) -> Outcome:
+    """Beta must win the t-test of the hyperarea on MOP6."""
+    evidence = f"Beta's share less the original's is {_beta_lead(findings, 'MOP6'):+.4f}."
+    return findings.is_larger("MOP6", "beta", "original"), evidence
+
+
+@claim(
+    "4.2",
+    BETA,
+    OBSERVATION,
+    "The original is better on MOP4 and MOP6",
+    remark=lambda _: (
+        "The paper's tables favour the original on MOP1 and MOP4, so this may be a slip."
+    ),
+)
+def original_wins_on_mop4_and_mop6(findings: Findings) -> Outcome:
+    """The original must win the t-test of the hyperarea on both."""
+    problems = ["MOP4", "MOP6"]
+    wins = findings.larger(problems, "original", "beta")
+    return wins == problems, f"The original wins on {counted(wins, problems)}."
+
+
+@claim("4.2", BETA, RUN_TIME, "Beta sampling is faster on most problems")
+def beta_is_faster(findings: Findings) -> Outcome:
+    """We count the problems on which beta wins the t-test of the run time."""
+    wins = findings.larger(UNCONSTRAINED, "original", "beta", "seconds")
+    return len(wins) >= 5, f"Beta is faster on {counted(wins, UNCONSTRAINED)}."
+
+
+@claim("4.2", BETA, OBSERVATION, "The original has the larger sets on three problems in four")
+def original_has_larger_sets(findings: Findings) -> Outcome:
+    """The original's mean set size must be the larger on six of the eight problems."""
+    larger = [
+        name
+        for name in UNCONSTRAINED
+        if findings.mean(name, "original", "size") > findings.mean(name, "beta", "size")
+    ]
+    return len(larger) >= 6, f"The original's sets are larger on {counted(larger, UNCONSTRAINED)}."
+
+
+@claim(
+    "4.2",
+    BETA,
+    OBSERVATION,
+    "With few variables the two samplers give similar results",
+    remark=lambda _: "Section 4.2 draws this as a conclusion of its own.",
+    retested_on=FEW_VARIABLES,
+)
+def samplers_are_similar_with_few_variables(findings: Findings) -> Outcome:
+    """The two mean shares must be within 0.01 on most of the five MOP problems."""
+    alike = [name for name in FEW_VARIABLES if abs(_beta_lead(findings, name)) <= SHARE_MARGIN]
+    return len(alike) >= 3, f"The shares are that close on {counted(alike, FEW_VARIABLES)}."
+
+
+@claim(
+    "4.2",
+    BETA,
+    OBSERVATION,
+    "Most of the pooled fronts look alike",
+    offered="It shows Figures 2 to 4.",
+)
+def pooled_fronts_look_alike(findings: Findings) -> Outcome:
+    """The two pooled fronts' shares must be within 0.01 on most of the eight problems."""
+    leads = {name: _beta_lead(findings, name, pooled=True) for name in UNCONSTRAINED}
+    alike = [name for name, lead in leads.items() if abs(lead) <= SHARE_MARGIN]
+    return len(alike) >= 5, f"The shares are that close on {counted(alike, UNCONSTRAINED)}."
+
+
+@claim(
+    "4.2",
+    BETA,
+    OBSERVATION,
+    "Beta's pooled fronts are clearly better on the ZDT problems",
+    offered="It shows Figures 3 and 4.",
+    remark=lambda _: "Our original method is far better on these problems than the paper's.",
+)
+def beta_pooled_fronts_lead_on_zdt(findings: Findings) -> Outcome:
+    """Beta's pooled front must lead by over 0.01 of the hyperarea on all three."""
+    leads = [name for name in ZDT if _beta_lead(findings, name, pooled=True) > SHARE_MARGIN]
+    return len(leads) == len(ZDT), f"Beta leads by that much on {counted(leads, ZDT)}."
+
+
+def _share_with_a_moved_optimum(findings: Findings) -> str:
+    best = max(findings.mean(name, "beta") for name in MOVED_ZDT1)
+    return (
+        f"Beta is the better of two poor methods there: its share is at most {best:.2f}, against "
+        f"{findings.mean('ZDT1', 'beta'):.2f} on ZDT1 itself. Notebook 6 explains why."
+    )
+
+
+@claim(
+    "4.2",
+    BETA,
+    OBSERVATION,
+    "Beta sampling is superior when there are many variables",
+    offered="It concludes this from the three ZDT problems, and section 7 asks for more tests.",
+    remark=_share_with_a_moved_optimum,
+)
+def beta_wins_with_many_variables(findings: Findings) -> Outcome:
+    """Beta must also win the t-test on three versions of ZDT1 whose optimum is moved."""
+    wins = findings.larger(MOVED_ZDT1, "beta", "original")
+    return len(wins) == len(
+        MOVED_ZDT1
+    ), f"Beta wins on {counted(wins, MOVED_ZDT1)} with a moved optimum."
+
+
+def _beta_against_uniform(findings: Findings) -> str:
+    wins = findings.larger(UNCONSTRAINED, "beta", control.UNIFORM)
+    return f"Beta beats uniform sampling on {counted(wins, UNCONSTRAINED)}."
+
+
+@claim(
+    "6",
+    BETA,
+    CONCLUSION,
+    "The beta distribution can improve the sampling",
+    remark=_beta_against_uniform,
+    retested_on=UNCONSTRAINED,
+)
+def beta_wins_on_balance(findings: Findings) -> Outcome:
+    """Against the original, beta must win more t-tests of the hyperarea than it loses."""
+    wins = len(findings.larger(UNCONSTRAINED, "beta", "original"))
+    losses = len(findings.larger(UNCONSTRAINED, "original", "beta"))
+    return wins > losses, f"Beta beats the original on {wins} of 8 problems, and loses on {losses}."
+
+
+# Constraints.
+
+
+@claim(
+    "4.3",
+    CONSTRAINTS,
+    OBSERVATION,
+    "The penalty gives better fronts than discarding",
+    offered="It implies this by rejecting discarding, and prints no numbers.",
+    retested_on=CONSTRAINED,
+)
+def penalty_beats_discarding(findings: Findings) -> Outcome:
+    """The penalty must win the t-test wherever discarding misses over 0.01 of the hyperarea."""
+    with_room = [name for name in CONSTRAINED if findings.mean(name, "discard") < 1 - SHARE_MARGIN]
+    if not with_room:
+        return False, "Discarding leaves nothing to gain on any problem."
+    wins = findings.larger(with_room, "constraint", "discard")
+    evidence = f"Discarding misses that much on {listed(with_room)}. "
+    return wins == with_room, evidence + f"The penalty wins on {listed(wins) or 'none of them'}."
+
+
+@claim(
+    "4.3",
+    CONSTRAINTS,
+    OBSERVATION,
+    "Discarding needs many iterations and a larger population, and still gives poor sets",
+    remark=lambda findings: (
+        "More runs could change this verdict: on MOP-C2 the 95% interval of the share is "
+        f"± {1.96 * findings.error('MOP-C2', 'discard'):.3f}."
+    ),
+)
+def discarding_gives_poor_sets(findings: Findings) -> Outcome:
+    """With Table 3's budget, discarding must fall short of the yardstick on some problem."""
+    reaches, evidence = _reaches_yardstick(findings, CONSTRAINED, "discard")
+    return not reaches, evidence
+
+
+@claim(
+    "6",
+    CONSTRAINTS,
+    CONCLUSION,
+    "With the penalty, the method succeeds on constrained problems",
+    remark=lambda findings: control.caveat(findings, CONSTRAINED, "constraint"),
+    retested_on=CONSTRAINED,
+)
+def penalty_gives_good_fronts(findings: Findings) -> Outcome:
+    """The mean share of the hyperarea must reach the yardstick on all three problems."""
+    return _reaches_yardstick(findings, CONSTRAINED, "constraint")
+
+
+@claim(
+    "4.3",
+    CONSTRAINTS,
+    OBSERVATION,
+    "On MOP-C1 the method misses under 0.01% of the hyperarea",
+    remark=lambda _: (
+        "The same number matches as a cell of Table 3, because a cell may be off by 1% of the "
+        "hyperarea. This sentence is a hundred times stricter."
+    ),
+)
+def mop_c1_is_all_but_exact(findings: Findings) -> Outcome:
+    """The mean share must be over 0.9999."""
+    missed = 1 - findings.mean("MOP-C1", "constraint")
+    return missed < 1e-4, f"The method misses {missed:.3%}."
+
+
+@claim(
+    "4.3",
+    CONSTRAINTS,
+    OBSERVATION,
+    "On MOP-C2 the method misses about 15% of the hyperarea",
+    remark=lambda findings: (
+        f"A smaller miss counts as a mismatch too. {_uniform_misses(findings, 'MOP-C2')}"
+    ),
+)
+def mop_c2_misses_15_percent(findings: Findings) -> Outcome:
+    """The 95% interval of the share that is missed must come within 0.01 of 0.15."""
+    return _misses_about(findings, "MOP-C2", 0.15)
+
+
+@claim(
+    "4.3",
+    CONSTRAINTS,
+    OBSERVATION,
+    "On MOP-C4 the method misses about 8% of the hyperarea",
+    remark=lambda findings: _uniform_misses(findings, "MOP-C4"),
+)
+def mop_c4_misses_8_percent(findings: Findings) -> Outcome:
+    """The 95% interval of the share that is missed must come within 0.01 of 0.08."""
+    return _misses_about(findings, "MOP-C4", 0.08)
+
+
+@claim(
+    "4.3",
+    CONSTRAINTS,
+    RUN_TIME,
+    "The penalty may be what makes MOP-C1 slow",
+    offered="It offers this as a guess.",
+)
+def penalty_slows_mop_c1(findings: Findings) -> Outcome:
+    """We time the penalty against discarding on MOP-C1."""
+    penalty = findings.mean("MOP-C1", "constraint", "seconds")
+    ratio = penalty / findings.mean("MOP-C1", "discard", "seconds")
+    return ratio > FACTOR, f"The penalty takes {ratio:.1f} times as long as discarding."
+
+
+@claim("4.3", CONSTRAINTS, RUN_TIME, "MOP-C2 and MOP-C4 run faster than MOP-C1")
+def mop_c1_is_slowest(findings: Findings) -> Outcome:
+    """We time MOP-C1 against the slower of the other two."""
+    first, *others = (findings.mean(name, "constraint", "seconds") for name in CONSTRAINED)
+    ratio = first / max(others)
+    return ratio > FACTOR, f"MOP-C1 takes {ratio:.1f} times as long."
+
+
+def _worst_place(place: float, objective: str) -> str:
+    """Return a sentence on where the largest miss lies, from its place in a range (0 to 1)."""
+    third = ("lowest", "middle", "highest")[min(int(3 * place), 2)]
+    return f"The largest miss lies in the {third} third of the range of {objective}."
+
+
+@claim(
+    "4.3",
+    CONSTRAINTS,
+    OBSERVATION,
+    "MOP-C2's front is poorest at small f1",
+    offered="It shows Figure 5.",
+)
+def mop_c2_is_poorest_at_small_f1(findings: Findings) -> Outcome:
+    """The pooled front's largest miss must lie in the lower half of the range of f1."""
+    place = findings.mean("MOP-C2", "constraint pooled", "worst_f1")
+    return place < 0.5, _worst_place(place, "f1")
+
+
+@claim(
+    "4.3",
+    CONSTRAINTS,
+    CONJECTURE,
+    "More iterations might improve MOP-C2 and MOP-C4",
+    offered="It offers this as a guess.",
+)
+def more_iterations_improve_mop_c2_and_mop_c4(findings: Findings) -> Outcome:
+    """Twice the budget must win the t-test of the hyperarea on both."""
+    problems = CONSTRAINED[1:]
+    wins = findings.larger(problems, "longer", "constraint")
+    return len(wins) == len(problems), f"Twice the budget wins on {counted(wins, problems)}."
+
+
+@claim(
+    "5",
+    CONSTRAINTS,
+    OBSERVATION,
+    "Algorithm 11 can solve constrained problems",
+    offered="It does not run Algorithm 11 on the problems of Table 3.",
+    remark=lambda findings: control.caveat(findings, CONSTRAINED, "enhanced"),
+)
+def algorithm_11_solves_constrained_problems(findings: Findings) -> Outcome:
+    """With Table 3's budget, Algorithm 11 must reach the yardstick on all three problems."""
+    return _reaches_yardstick(findings, CONSTRAINED, "enhanced")
+
+
+# Three objectives.
+
+
+@claim(
+    "6",
+    ENS,
+    CONCLUSION,
+    "With ENS, the method succeeds on three-objective problems",
+    offered="It has the small epsilons of Table 4, and Figure 6.",
+    remark=lambda findings: control.caveat(findings, THREE_OBJECTIVES, "enhanced"),
+    retested_on=THREE_OBJECTIVES,
+)
+def ens_gives_close_fronts(findings: Findings) -> Outcome:
+    """The mean share of the hypervolume must reach the yardstick on all three problems."""
+    return _reaches_yardstick(findings, THREE_OBJECTIVES, "enhanced")
+
+
+@claim("4.4", ENS, RUN_TIME, "Three objectives take far longer than two")
+def three_objectives_take_longer(findings: Findings) -> Outcome:
+    """We compare the summed times of Table 4 and Table 3, which have the same budget."""
+    three = sum(findings.mean(name, "enhanced", "seconds") for name in THREE_OBJECTIVES)
+    ratio = three / sum(findings.mean(name, "constraint", "seconds") for name in CONSTRAINED)
+    return ratio > 2, f"Three objectives take {ratio:.1f} times as long."
+
+
+@claim("4.4", ENS, RUN_TIME, "ENS takes a part of that time")
+def ens_takes_much_of_the_time(findings: Findings) -> Outcome:
+    """We time runs of 3,000 evaluations with ENS as printed, and with a compiled sort."""
+    shares = []
+    for name in THREE_OBJECTIVES:
+        printed = findings.mean(name, "printed sort", "seconds")
+        shares.append(1 - findings.mean(name, "fast sort", "seconds") / printed)
+    return min(shares) > 0.25, f"ENS as printed takes at least {min(shares):.0%} of a run."
+
+
+@claim("4.4", ENS, OBSERVATION, "The three-objective problems need the doubled budget")
+def three_objectives_need_the_doubled_budget(findings: Findings) -> Outcome:
+    """30,000 evaluations must beat 15,000 in the t-test of epsilon, on all three problems."""
+    wins = findings.larger(THREE_OBJECTIVES, "enhanced 15k", "enhanced", "epsilon")
+    return len(wins) == 3, f"The doubled budget wins on {counted(wins, THREE_OBJECTIVES)}."
+
+
+@claim(
+    "4.4",
+    ENS,
+    CONJECTURE,
+    "More iterations might improve MOP-C3",
+    offered="It offers this as a guess.",
+)
+def more_iterations_improve_mop_c3(findings: Findings) -> Outcome:
+    """60,000 evaluations must beat 30,000 in the t-test of epsilon."""
+    before = findings.mean("MOP-C3", "enhanced", "epsilon")
+    after = findings.mean("MOP-C3", "longer", "epsilon")
+    evidence = f"Epsilon is {before:.3f} with 30,000 evaluations and {after:.3f} with 60,000."
+    return findings.is_larger("MOP-C3", "enhanced", "longer", "epsilon"), evidence
+
+
+@claim("4.4", ENS, OBSERVATION, "MOP5 has the smallest sets")
+def mop5_has_the_smallest_sets(findings: Findings) -> Outcome:
+    """MOP5's mean set size must be the least of the three."""
+    sizes = {name: findings.mean(name, "enhanced", "size") for name in THREE_OBJECTIVES}
+    smallest = min(sizes, key=lambda name: sizes[name])
+    return smallest == "MOP5", f"{smallest} has the smallest sets, of {sizes[smallest]:.0f} points."
+
+
+@claim(
+    "4.4",
+    ENS,
+    OBSERVATION,
+    "MOP-C3's front is poorest at large f3",
+    offered="It shows Figure 6.",
+)
+def mop_c3_is_poorest_at_large_f3(findings: Findings) -> Outcome:
+    """The pooled front's largest miss must lie in the upper half of the range of f3."""
+    place = findings.mean("MOP-C3", "enhanced pooled", "worst_f3")
+    return place > 0.5, _worst_place(place, "f3")
+
+
+def in_order(some_claims: Sequence[Claim]) -> list[Claim]:
+    """Return the claims topic by topic, with each topic's conclusion first."""
+    return sorted(some_claims, key=lambda each: (TOPICS.index(each.topic), ROLES.index(each.role)))
+
+
+def verdict(role: str, holds_in_the_paper: bool, holds_for_us: bool) -> str:
+    """Return the verdict on a claim. If the paper's own tables fail its test, it is an erratum."""
+    if role == RUN_TIME:
+        return NOT_JUDGED
+    if role == CONJECTURE:
+        return SUPPORTED if holds_for_us else NOT_SUPPORTED
+    if not holds_in_the_paper:
+        return ERRATUM
+    return HOLDS if holds_for_us else FAILS
+
+
+def claims() -> pd.DataFrame:
+    """Return a row for each claim, with the paper's evidence, ours, and the verdict.
+
+    The column `note` states the rule of the test, and `remark` what to know beside the verdict.
+    """
+    printed, ours, rows = Printed(), of_the_stored_study(), []
+    for each in in_order(CLAIMS):
+        try:
+            holds_in_the_paper, papers_evidence = each.test(printed)
+        except KeyError:  # the paper's tables lack a number that the test needs
+            holds_in_the_paper, papers_evidence = True, each.offered
+        holds_for_us, our_evidence = each.test(ours)
+        rows.append(
+            {
+                "where": f"Section {each.section}",
+                "kind": "claim",
+                "item": each.text,
+                "paper": papers_evidence,
+                "ours": our_evidence,
+                "note": each.test.__doc__,
+                "verdict": verdict(each.role, holds_in_the_paper, holds_for_us),
+                "topic": each.topic,
+                "role": each.role,
+                "remark": each.remark(ours) if each.remark else "",
+                "test": each.test.__name__,
+            }
+        )
+    return pd.DataFrame(rows)

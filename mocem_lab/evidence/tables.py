@@ -1,0 +1,202 @@
+"""Tables 1 to 4: the paper's value, the stored study's with its interval, and this run's.
+
+Tables 1, 3 and 4 also have rows for the control, which is the method "uniform".
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mocem.atomic import write_text
+from mocem_lab.evidence import stored
+from mocem_lab.evidence.significance import (
+    ALPHA,
+    holm,
+    interval,
+    rank_test,
+    same_source_p,
+    t_test,
+)
+from mocem_lab.evidence.summary import of_the_paper, with_share
+from mocem_lab.runs import plans, pooled
+from mocem_lab.runs.experiment import Experiment
+from mocem_lab.runs.runner import Study
+
+FALSE_ALARM = 0.01
+EXPERIMENTS = {
+    1: plans.TABLE_1 + plans.CONTROL_1,
+    3: plans.TABLE_3 + plans.CONTROL_3,
+    4: plans.TABLE_4 + plans.CONTROL_4,
+}
+_EPSILONS = ["epsilon", "epsilon_pooled", "epsilon_swapped", "igd_plus"]
+MEASURES = {
+    1: ["reference_hyperarea", "hyperarea", "share", "seconds", "size"],
+    3: ["reference_hyperarea", "hyperarea", "share", *_EPSILONS, "seconds", "size"],
+    4: [*_EPSILONS, "share", "seconds", "size"],
+}
+
+
+def summarise(runs: pd.DataFrame, pooled_measures: pd.DataFrame, number: int) -> pd.DataFrame:
+    """The mean and half its 95% interval, by problem, method and measure, in the paper's order."""
+    groups = with_share(runs).groupby(["problem", "method"])
+    epsilons = pooled_measures.set_index(["problem", "method"])["epsilon"]
+    rows = {}
+    for key in ((each.problem, each.method) for each in EXPERIMENTS[number]):
+        for measure in MEASURES[number]:
+            values = [epsilons[key]] if "pooled" in measure else groups.get_group(key)[measure]
+            half = np.nan if "reference" in measure else interval(values)
+            rows[*key, measure] = {"mean": np.mean(values), "half": half}
+    return pd.DataFrame(rows).T.rename_axis(["problem", "method", "measure"])
+
+
+@cache
+def paper_and_stored(number: int) -> pd.DataFrame:
+    """Table 1, 3 or 4 with one row per problem, method and measure."""
+    printed = of_the_paper()
+    # The paper does not say which epsilon it prints.
+    printed["epsilon_pooled"] = printed["epsilon_swapped"] = printed["epsilon"]
+    ours = summarise(stored.runs_of_the_tables(), stored.results("pooled_measures"), number)
+    cells = printed.stack().to_dict()
+    return pd.DataFrame(
+        {
+            "paper": [cells.get(cell, np.nan) for cell in ours.index],
+            "stored": ours["mean"],
+            "stored_low": ours["mean"] - ours["half"],
+            "stored_high": ours["mean"] + ours["half"],
+        }
+    )
+
+
+def results_table(study: Study, number: int) -> pd.DataFrame:
+    """Make the runs of Table 1, 3 or 4, and write it."""
+    experiments = EXPERIMENTS[number]
+    live = summarise(study.measure(experiments), pooled.measures(study, experiments), number)
+    table = paper_and_stored(number).assign(this_run=live["mean"], runs_in_this_run=study.runs)
+    return save(study, f"table{number}", table.reset_index())
+
+
+def with_interval(row: pd.Series) -> str:
+    """Return a stored mean with half its interval, both to the same decimal place."""
+    half = row["stored_high"] - row["stored"]
+    if not half > 0:
+        return as_text(row["stored"])
+    # Two digits of the interval are enough, and the mean gets at most four.
+    decimals = min(1 - math.floor(math.log10(half)), 4 - len(str(int(row["stored"])).lstrip("0")))
+    decimals = max(decimals, 0)
+    return f"{row['stored']:.{decimals}f} ± {half:.{decimals}f}"
+
+
+def beside(table: pd.DataFrame, *measures: str) -> pd.DataFrame:
+    """Return some measures of a results table, with a column for each of its three sources."""
+    rows = table[table["measure"].isin(measures)].set_index(["problem", "method", "measure"])
+    shown = {
+        "paper": rows["paper"].map(as_text),
+        f"stored: {plans.PAPER_RUNS} runs, 95% interval": rows.apply(with_interval, axis=1),
+        f"this run: {rows['runs_in_this_run'].iloc[0]} runs": rows["this_run"].map(as_text),
+    }
+    return pd.DataFrame(shown).droplevel("measure") if len(measures) == 1 else pd.DataFrame(shown)
+
+
+def tests(runs: pd.DataFrame, first: str = "beta", second: str = "original") -> pd.DataFrame:
+    """Is the first method better? t > 0 and A > 0.5 say so. Holm corrects over the whole table."""
+    of, rows = runs.groupby(["problem", "method"]).get_group, {}
+    for problem in runs.loc[runs["method"] == second, "problem"].unique():
+        for measure, sign in {"hyperarea": 1, "seconds": -1, "size": 1}.items():
+            samples = [sign * of((problem, method))[measure] for method in (first, second)]
+            (t, p), (effect, rank_p) = t_test(*samples), rank_test(*samples)
+            outcome = "Reject" if p < ALPHA else "No reject"
+            rows[problem, measure] = {"t": t, "outcome": outcome, "A": effect, "holm_p": rank_p}
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["problem", "measure"])
+    return table.assign(holm_p=holm(table["holm_p"]))
+
+
+@cache
+def paper_and_stored_tests() -> pd.DataFrame:
+    printed = stored.paper(2).set_index(["problem", "measure"])[["t", "outcome"]]
+    ours = tests(stored.results("paper_runs"))
+    return printed.add_prefix("paper_").join(ours.add_prefix("stored_"))
+
+
+def tests_table(study: Study) -> pd.DataFrame:
+    """Write Table 2."""
+    live = tests(study.measure(plans.TABLE_1)).add_prefix("this_run_")
+    return save(study, "table2", paper_and_stored_tests().join(live).reset_index())
+
+
+def disagreements(
+    live: pd.DataFrame, kept: pd.DataFrame, measures: Sequence[str], risk: float = FALSE_ALARM
+) -> list[str]:
+    """Where live runs rank too high or too low among the stored ones.
+
+    If both come from the same method, the chance of finding anything at all is at most `risk`.
+    """
+    of = kept.groupby(["problem", "method"]).get_group
+    p = {
+        f"{key[0]} {key[1]} {measure}": same_source_p(runs[measure].map(_stored), of(key)[measure])
+        for key, runs in live.groupby(["problem", "method"], sort=False)
+        for measure in measures
+    }
+    return [name for name, value in zip(p, holm(list(p.values())), strict=True) if value < risk]
+
+
+def compare(live: pd.DataFrame, kept: pd.DataFrame, measures: Sequence[str]) -> str:
+    """A sentence on whether live runs agree with stored ones."""
+    runs = live["run"].nunique()
+    if found := disagreements(live, kept, measures):
+        return (
+            f"This run DIFFERS from the stored study on: {', '.join(found)}.\nChance does that to "
+            f"one rerun in {1 / FALSE_ALARM:.0f}; if it happens with another seed too, it is real."
+        )
+    paired = live.merge(kept, on=["problem", "method", "run"])
+    ours, theirs = (paired[f"{measures[0]}_{side}"] for side in "xy")
+    if np.mean(ours.map(_stored) == theirs) > 0.5:
+        return "This run replays the stored study, whose seed it has. Choose another to test it."
+    tests, stored_runs = (
+        live.groupby(["problem", "method"]).ngroups * len(measures),
+        kept["run"].nunique(),
+    )
+    if tests * 2 / FALSE_ALARM >= math.comb(runs + stored_runs, runs):  # no p could be so small
+        return f"This run, {runs} per experiment, is too small to test the stored study."
+    power = "\nSo few runs can show only a gross change." if runs < 5 else ""
+    return f"This run, {runs} per experiment with new seeds, agrees with the stored study.{power}"
+
+
+def agreement(study: Study, experiments: Sequence[Experiment]) -> str:
+    """`compare`, for the hyperareas and set sizes of the paper's experiments."""
+    return compare(study.measure(experiments), stored.runs_of_the_tables(), ["hyperarea", "size"])
+
+
+def _stored(value: float) -> float:
+    """With the digits that files keep."""
+    return float(f"{value:.7g}")
+
+
+def save(study: Study, name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """Write a table as CSV and as LaTeX (for the booktabs package), and hand it back."""
+    folder = study.out / "tables"
+    flat = table.reset_index() if table.index.names[0] else table
+    # Cell by cell, because a column of the ledger holds both numbers and words.
+    rounded = flat.map(lambda cell: _stored(cell) if isinstance(cell, float) else cell)
+    write_text(folder / f"{name}.csv", rounded.to_csv(index=False))
+    latex = for_display(flat).to_latex(index=False, escape=True)
+    write_text(folder / f"{name}.tex", latex)
+    return table
+
+
+def for_display(table: pd.DataFrame) -> pd.DataFrame:
+    """Every cell as text, with few digits."""
+    return table.map(as_text)
+
+
+def as_text(value: Any) -> str:
+    if not isinstance(value, Real) or isinstance(value, bool):
+        return "" if value is None else str(value)
+    number = float(value)
+    if np.isnan(number):
+        return ""
+    return f"{number:.0f}" if abs(number) >= 1e4 else f"{number:.{4 if abs(number) > 0.1 else 3}g}"

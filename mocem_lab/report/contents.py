@@ -1,0 +1,97 @@
+"""What each notebook needs and what it writes. A test holds this to what they do."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from mocem_lab.runs import plans
+from mocem_lab.runs.experiment import Experiment
+from mocem_lab.runs.runner import MAX_RUNS
+
+# The notebooks are beside the package in a checkout, and inside it once it is installed.
+_PACKAGE = Path(__file__).parents[1]
+_SHIPPED = _PACKAGE / "_shipped"
+NOTEBOOKS = (_SHIPPED if _SHIPPED.is_dir() else _PACKAGE.parent) / "notebooks"
+
+
+Groups = list[tuple[list[Experiment], int]]
+
+
+class Contents(NamedTuple):
+    # Each group of experiments with its most runs, or None if `beyond/plans.py` lists them.
+    experiments: Groups | None = []
+    tables: str = ""  # names, with spaces between
+    figures: str = ""
+
+
+CONTENTS = {
+    "02_beta": Contents(
+        [(plans.TABLE_1 + plans.CONTROL_1, MAX_RUNS)],
+        "table1 table2",
+        "figure1 figure2 figure3 figure4",
+    ),
+    "03_constraint": Contents(
+        [(plans.TABLE_3 + plans.CONTROL_3, MAX_RUNS), (plans.DISCARD, plans.SIDE_RUNS)],
+        "table3",
+        "figure5",
+    ),
+    "04_ens": Contents([(plans.TABLE_4 + plans.CONTROL_4, MAX_RUNS)], "table4", "figure6"),
+    "05_enhanced": Contents([(plans.TABLE_1 + plans.SAME_BUDGET, plans.SIDE_RUNS)], "enhancements"),
+    "06_limits": Contents(None, "bias layouts ablation screening", "layouts"),
+    "07_open_questions": Contents(
+        None,
+        "variables objectives sorting peers_summary peers coco speed",
+        "variables objectives sorting budgets peers convergence coco",
+    ),
+    "08_your_problem": Contents(figures="welded_beam buffers"),
+    "09_audit": Contents(
+        [(plans.PAPER + plans.CONTROL, MAX_RUNS)],
+        "summary conclusions control main_claims open_points ledger",
+        "cells readings",
+    ),
+}
+# Users of `mocem reproduce 05` rely on the audit's files too, so naming one runs both.
+RUNS_WITH = {"05_enhanced": "09_audit"}
+
+
+def with_extras() -> list[str]:
+    """The chain, then the appendix and the assignment, which rerun nothing of the paper."""
+    return sorted(path.stem for path in NOTEBOOKS.glob("*.py"))
+
+
+def names() -> list[str]:
+    """The chain of numbered notebooks."""
+    return sorted(path.stem for path in NOTEBOOKS.glob("[0-9]*.py"))
+
+
+def title(notebook: str) -> str:
+    """Return a notebook's first heading."""
+    source = (NOTEBOOKS / f"{notebook}.py").read_text(encoding="utf-8")
+    heading = re.search(r"(?m)^# # (.*)", source)
+    return heading[1] if heading else notebook
+
+
+def files(notebook: str) -> list[str]:
+    """What a notebook leaves in the output folder."""
+    _, tables, figures = CONTENTS.get(notebook, Contents())
+    return [
+        f"notebooks/{notebook}.ipynb",
+        f"notebooks/{notebook}.html",
+        *(f"tables/{name}.{kind}" for name in tables.split() for kind in ("csv", "tex")),
+        *(f"figures/{name}.{kind}" for name in figures.split() for kind in ("png", "pdf")),
+    ]
+
+
+def runs_needed(notebooks: list[str], runs: int) -> list[tuple[Experiment, int]]:
+    """Return each experiment of some notebooks, with its number of runs."""
+    groups = [group for notebook in notebooks for group in _groups(notebook)]
+    return [(experiment, min(runs, most)) for group, most in groups for experiment in group]
+
+
+def _groups(notebook: str) -> Groups:
+    groups = CONTENTS.get(notebook, Contents()).experiments
+    if groups is None:
+        from mocem_lab.beyond.plans import LIVE
+
+        return LIVE[notebook]
+    return groups

@@ -1,0 +1,62 @@
+"""An executed notebook as one HTML file, which a browser opens with no network."""
+
+from collections.abc import Collection
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import nbformat
+from jinja2 import pass_context
+from latex2mathml.converter import convert as to_mathml
+from nbconvert import HTMLExporter
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+from pygments.formatters import HtmlFormatter
+
+from mocem.atomic import write_text
+from mocem_lab.report.results_page import render
+
+
+class OfflineMarkdown(IPythonRenderer):
+    """Renders maths as MathML, which browsers draw themselves, and links only to `pages`."""
+
+    def __init__(self, pages: Collection[str]) -> None:
+        super().__init__(escape=False, exclude_anchor_links=True)
+        self.pages = pages
+
+    def block_math(self, body: str) -> str:
+        formula, _, number = body.partition("\\tag{")
+        label = f"({number.strip(' }')})" if number else ""
+        mathml = to_mathml(formula.replace("\\cr", "\\\\"), display="block")
+        return f'<span class="equation">{mathml}<span>{label}</span></span>'
+
+    def inline_math(self, body: str) -> str:
+        return to_mathml(body)
+
+    def link(self, text: str, url: str, title: str | None = None) -> str:
+        if "://" in url or url.startswith("#"):
+            return super().link(text, url, title)
+        target = PurePosixPath(url.partition("#")[0])
+        if target.suffix == ".ipynb" and target.stem in self.pages:
+            return super().link(text, f"{target.stem}.html", title)
+        return text
+
+
+class OfflineExporter(HTMLExporter):
+    """Exports the cells alone, with none of the scripts that nbconvert loads from the web."""
+
+    pages: Collection[str] = ()
+
+    @pass_context
+    def markdown2html(self, context: Any, source: str) -> Any:
+        return MarkdownWithMath(renderer=OfflineMarkdown(self.pages)).render(source)
+
+
+def write_page(folder: Path, name: str, linked: Collection[str]) -> None:
+    """Write NAME.html beside the executed NAME.ipynb. Only notebooks in `linked` get links."""
+    exporter = OfflineExporter(
+        template_name="basic", exclude_input_prompt=True, exclude_output_prompt=True
+    )
+    exporter.pages = linked
+    cells, _ = exporter.from_notebook_node(nbformat.read(folder / f"{name}.ipynb", as_version=4))
+    code_style = HtmlFormatter().get_style_defs(".highlight")
+    page = render("notebook_page.html", name=name, cells=cells, code_style=code_style)
+    write_text(folder / f"{name}.html", page)

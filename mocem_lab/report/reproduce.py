@@ -1,0 +1,98 @@
+"""`mocem reproduce`: first all the runs, on every core; then the notebooks, side by side."""
+
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+from joblib import effective_n_jobs
+
+from mocem import arguments
+from mocem.atomic import DRAFTS
+from mocem_lab.evidence import tables
+from mocem_lab.report import contents
+from mocem_lab.report.contents import names
+from mocem_lab.report.results_page import MARK, write_index
+from mocem_lab.runs import plans
+from mocem_lab.runs.runner import Study
+
+
+def resolve(given: list[str]) -> list[str]:
+    """Notebooks in the chain's order, from "02_beta", "02", "beta" or a file's name."""
+    short = {part: name for name in names() for part in (*name.split("_", 1), name[1])}
+    stems = [Path(each).stem if each.endswith((".py", ".ipynb")) else each for each in given]
+    chosen = {arguments.choice("notebook", short.get(stem, stem), names()) for stem in stems}
+    chosen |= {contents.RUNS_WITH[name] for name in chosen & contents.RUNS_WITH.keys()}
+    return sorted(chosen) or names()
+
+
+def reproduce(notebooks: list[str], out: Path, parameters: dict[str, Any]) -> None:
+    """Execute the notebooks into `out`. What was finished is kept if one of them fails."""
+    out = out.expanduser().resolve()
+    if str(out).encode(errors="replace").decode() != str(out):  # a notebook could not hold it
+        raise ValueError(f"the name {out} is not in this system's encoding: choose another --out")
+    check_is_free(out, ["index.html", *(file for n in notebooks for file in contents.files(n))])
+    study = Study(**parameters, out=out)  # a foreign or damaged store is refused here
+    lock = FileLock(out / "runs" / "lock")
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        print(f"Waiting for the other study in {out} to end", flush=True)
+        lock.acquire()
+    unfinished, causes, agreement = list(notebooks), [], ""
+    try:
+        for folder in out, out / "notebooks", out / "tables", out / "figures":
+            for draft in folder.glob(DRAFTS):
+                draft.unlink()
+        print("Making the runs", flush=True)
+        study.perform_all(needed := contents.runs_needed(notebooks, study.runs))
+        # These two are slow to import, and a bad argument should be reported at once.
+        from mocem_lab.report.notebook_pages import write_page
+        from mocem_lab.report.run_notebooks import execute_all
+
+        lanes, parameters = effective_n_jobs(study.workers), parameters | {"out": str(out)}
+        ended = execute_all(notebooks, out / "notebooks", parameters, lanes)
+        for number, (name, seconds, cause) in enumerate(ended, 1):
+            outcome = "failed after" if cause else "done in"
+            print(f"[{number}/{len(notebooks)}] {name} {outcome} {seconds:.0f} s", flush=True)
+            if cause:
+                causes.append(f"{name} failed: {cause} (see {out / 'notebooks' / name}.ipynb)")
+            else:
+                unfinished.remove(name)
+            write_page(out / "notebooks", name, linked=notebooks)
+        tabled = [each for each in plans.PAPER + plans.CONTROL if (each, study.runs) in needed]
+        agreement = tables.agreement(study, tabled) if tabled else ""
+    finally:
+        try:
+            write_index(out, ", ".join(unfinished), agreement, study)
+        finally:
+            lock.release()
+    if causes:
+        raise ChildProcessError("; ".join(sorted(causes)))
+
+
+def check_is_free(out: Path, files: list[str]) -> None:
+    """Refuse, before any work, to write where something of the user's own lies."""
+    # A table or a figure bears no mark of ours, so it is judged by its company.
+    was_used = (out / "runs" / "runs.sqlite").exists() or _is_ours(out / "index.html", empty=False)
+    for path in (out / file for file in files):
+        in_the_way = [folder for folder in path.parents if folder.exists() and not folder.is_dir()]
+        if path.exists():
+            has_mark = path.suffix in (".ipynb", ".html")
+            if not (path.is_file() and ((was_used and not has_mark) or _is_ours(path, empty=True))):
+                in_the_way.append(path)
+        if in_the_way:
+            raise ValueError(
+                f"{in_the_way[0]} is not an earlier result: move it, or choose another --out"
+            )
+
+
+def _is_ours(path: Path, empty: bool) -> bool:
+    """Whether a file has our mark, or is what was left of one that broke off before the mark."""
+    if not path.is_file():
+        return False
+    if not (content := path.read_bytes().strip(b"\0").replace(b"\r\n", b"\n")):
+        return empty
+    if path.suffix == ".html":
+        return MARK.encode().startswith(content) or content.startswith(MARK.encode())
+    is_cut_short = b'{\n "cells"'.startswith(content[:10]) and b'"nbformat"' not in content
+    return path.suffix == ".ipynb" and (b'"papermill": {' in content or is_cut_short)

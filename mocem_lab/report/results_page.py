@@ -1,0 +1,92 @@
+"""The replication report, `index.html`. It needs no network."""
+
+import datetime
+import re
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader
+
+from mocem.atomic import write_text
+from mocem_lab.evidence import claims, conclusions, control, readings, side_by_side, verdicts
+from mocem_lab.evidence.findings import listed
+from mocem_lab.report import captions, contents
+from mocem_lab.runs import plans
+from mocem_lab.runs.runner import Study
+
+MARK = '<!doctype html>\n<html lang="en"><meta charset="utf-8"><title>mocem: '
+
+
+def render(template: str, **values: Any) -> str:
+    """Return a page from the folder `templates`. Every value is escaped, so text stays text."""
+    environment = Environment(loader=PackageLoader("mocem_lab.report"), autoescape=True)
+    return environment.get_template(template).render(mark=MARK, **values)
+
+
+def write_index(
+    out: Path, failed: str = "", agreement: str = "", study: Study | None = None
+) -> None:
+    """Write the page. The verdicts come from the stored studies, and "this run" from `out`."""
+    written = {
+        name: [file for file in contents.files(name) if _has_content(out / file)]
+        for name in contents.names()
+    }
+    notebooks = {
+        name: [file for file in files if _is_further_result(file)]
+        for name, files in written.items()
+        if f"notebooks/{name}.html" in files
+    }
+    page = render(
+        "results_page.html",
+        version=version("mocem"),
+        date=datetime.date.today().isoformat(),
+        study=study,
+        failed=failed,
+        agreement=agreement,
+        conclusions=conclusions.conclusions(),
+        as_good=listed(conclusions.where_blind_sampling_does_as_well()),
+        fragile=conclusions.fragile_conclusions(),
+        the_rest=conclusions.count_of_the_rest(),
+        claims=claims.claims(),
+        tally=verdicts.tally(verdicts.cells()).loc[["hyperarea", "set size", "epsilon"]],
+        control=control.comparison(plans.PAPER).reset_index(),
+        main_claims=readings.main_claims(),
+        well_fitting=readings.screened()["fits_well"].sum(),
+        tried=len(readings.design()) - 1,
+        tables={number: _parts_of_table(number, out) for number in captions.TABLES},
+        coloured=[*verdicts.VERDICTS, control.BEATS, control.LOSES],
+        captions=captions,
+        files={file for files in written.values() for file in files},
+        notebooks=notebooks,
+        titles={name: contents.title(name) for name in notebooks},
+    )
+    write_text(out / "index.html", page)
+
+
+def _has_content(path: Path) -> bool:
+    return path.is_file() and path.stat().st_size > 0
+
+
+def _is_further_result(file: str) -> bool:
+    """Return True for a table or a figure that is not one of the paper's numbered ones."""
+    return file.endswith((".csv", ".png")) and not re.search(r"/(table|figure)\d", file)
+
+
+def _parts_of_table(number: int, out: Path) -> dict[str, pd.DataFrame]:
+    """Return the parts of one of the paper's tables by their headings, laid out for reading."""
+    table = side_by_side.stored_only(number)
+    keys = [name for name in ("problem", "method", "measure") if name in table]
+    column = "this_run_t" if number == 2 else "this_run"
+    try:
+        this_run = pd.read_csv(out / "tables" / f"table{number}.csv", usecols=[*keys, column])
+        table = table.merge(this_run.astype({column: float}), how="left", validate="one_to_one")
+    except (OSError, ValueError):
+        pass  # the table's notebook has not been run here, or was cut short
+    if number == 2:
+        return {"": side_by_side.t_tests(table).reset_index()}
+    return {
+        captions.MEASURES[measure]: side_by_side.one_measure(table, number, measure).reset_index()
+        for measure in captions.MEASURES_OF_TABLE[number]
+    }

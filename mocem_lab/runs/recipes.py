@@ -1,0 +1,54 @@
+"""How the paper's methods and the controls are run, and which code decides their runs."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import partial
+from typing import Any, NamedTuple
+
+from mocem.paper import variant
+from mocem.paper.moo_cem import POPULATION
+from mocem.paper.settings import VARIANTS, changed
+from mocem.paper.variants import Search
+from mocem_lab.runs import controls, measures
+from mocem_lab.runs.names import benchmark
+from mocem_lab.runs.store import Record
+
+METHODS = (*VARIANTS, *controls.CONTROLS)
+
+# The modules that a run's key covers. A test compares them with the modules that a run calls.
+PROBLEMS = ("mocem/benchmarks/__init__", "mocem/benchmarks/formulas", "mocem_lab/runs/names")
+MEASURES = ("mocem_lab/runs/measures", "mocem_lab/runs/indicators")
+PENALTY = ("mocem/paper/penalty",)
+STEPS = (
+    "mocem/points",
+    *(f"mocem/paper/{name}" for name in ("moo_cem", "histogram", "sampling", "ranking", "fast")),
+    *(f"mocem/paper/{name}" for name in ("cem", "settings")),
+)
+ASK_AND_TELL = ("mocem/paper/loop", "mocem/paper/readings")
+
+
+class Recipe(NamedTuple):
+    """All that is needed to make an experiment's runs, and to know when they are stale."""
+
+    problem: Any
+    run: Callable[[int], Record]  # from a seed
+    settings: dict[str, Any]  # with the defaults
+    code: tuple[str, ...]  # patterns of modules, as `fingerprint.files` takes them
+    libraries: tuple[str, ...] = ()  # besides NumPy, SciPy and moocore
+
+
+def recipe(name: str, method: str, budget: int, changes: dict[str, Any], brief: bool) -> Recipe:
+    """Return the recipe for one of METHODS on one of the paper's problems."""
+    problem = benchmark(name)
+    code = PROBLEMS + MEASURES + PENALTY * problem.constrained + ("mocem_lab/runs/recipes",)
+    search: Search
+    if method in controls.CONTROLS:
+        search, settings = partial(controls.blind, method), {"population": POPULATION}
+        code += ("mocem/points", "mocem_lab/runs/controls")
+    else:
+        chosen = changed(VARIANTS[method], changes)
+        chosen.check_suits(method, problem.objectives, problem.constrained)
+        search, settings = variant(method, **changes), asdict(chosen)
+        code += (*STEPS, "mocem/paper/variants", *ASK_AND_TELL * (chosen != VARIANTS[method]))
+    run = partial(measures.measured_run, problem, search, budget, brief)
+    return Recipe(problem, run, settings, code)

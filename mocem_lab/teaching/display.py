@@ -1,0 +1,71 @@
+"""Showing source, tables, captions and claims in a notebook."""
+
+import inspect
+from typing import Any
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from IPython.display import Markdown, display
+
+from mocem_lab.evidence import side_by_side
+from mocem_lab.evidence.tables import for_display
+from mocem_lab.report import captions
+
+# Files name their columns for programs, and notebooks for people.
+WORDS = {
+    "share": "share of the hyperarea",
+    "size": "set size",
+    "epsilon_pooled": "epsilon, runs pooled",
+    "epsilon_swapped": "epsilon, fronts swapped",
+    "igd_plus": "IGD+",
+    "A": "chance to beat (A)",
+    "holm_p": "Holm p",
+}
+
+
+def show(*functions: Any) -> None:
+    """The source of functions, straight from the package: what you read is what runs."""
+    functions = tuple(getattr(each, "pyfunc", each) for each in functions)  # inside np.vectorize
+    source = "\n\n".join(inspect.getsource(function) for function in functions)
+    display(Markdown(f"```python\n# {functions[0].__module__}\n{source}```"))
+
+
+def table(frame: pd.DataFrame | pd.Series) -> None:
+    """A whole table, with few digits and no text cut short. A long one scrolls."""
+    frame = for_display(pd.DataFrame(frame))
+    frame = frame.rename(columns=lambda name: WORDS.get(name, str(name).replace("_", " ")))
+    if "measure" in frame.index.names:
+        frame = frame.rename(index=WORDS, level="measure")
+    with pd.option_context("display.max_colwidth", None):
+        html = frame.to_html(index=not isinstance(frame.index, pd.RangeIndex), border=0)
+    limit = "max-height: 40em; " if len(frame) > 35 else ""
+    box = f'<div style="{limit}overflow: auto">{html}</div>'
+    display({"text/html": box, "text/plain": frame.to_string()}, raw=True)
+
+
+def caption(of: str) -> None:
+    """The caption of the paper's "Table 1" or "Figure 2", below what the cell has drawn."""
+    kind, number = of.split()
+    title, text = {"Table": captions.TABLES, "Figure": captions.FIGURES}[kind][int(number)]
+    plt.show()
+    alt_text = f"\n\n<!-- alt: {captions.ALT_TEXTS[int(number)]} -->" if kind == "Figure" else ""
+    display(Markdown(f"***{of}. {title}.*** *{text}*{alt_text}"))
+
+
+def paper_table(results: pd.DataFrame, number: int) -> None:
+    """Show every part of the paper's Table 1, 3 or 4, and then its caption."""
+    for measure in captions.MEASURES_OF_TABLE[number]:
+        display(Markdown(f"**{captions.MEASURES[measure]}**"))
+        table(side_by_side.one_measure(results, number, measure))
+    caption(f"Table {number}")
+
+
+def claims_table(claims: pd.DataFrame) -> None:
+    """Show rows of `claims.claims()`: the claim, the paper's evidence, ours, and the verdict."""
+    lines = ["| the claim, and our test | the paper's evidence | our evidence | verdict |"]
+    lines.append("| :-- | :-- | :-- | :-- |")
+    for row in claims.to_dict("records"):
+        claim = f"**{row['item']}** ({row['role']}, {row['where'].lower()}). {row['note']}"
+        ours = f"{row['ours']} {row['remark']}"
+        lines.append(f"| {claim} | {row['paper']} | {ours} | **{row['verdict']}** |")
+    display(Markdown("\n".join(lines)))

@@ -1,0 +1,66 @@
+"""What a method is told about discrete variables, equalities, keep_feasible and pending points."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mocem.points import Mask, Matrix, Points, finite_rows, nothing
+from mocem_opt.engine import equalities, keep_feasible
+from mocem_opt.engine.progress import Progress
+from mocem_opt.engine.repeats import fingerprints, is_among
+from mocem_opt.inputs.constraints import StatedEqualities
+from mocem_opt.inputs.variables import Variables
+from mocem_opt.mixture.draws import Rules
+
+
+@dataclass
+class ProblemRules(Rules):
+    """The rules of one search. Their points are in the method's box."""
+
+    variables: Variables
+    progress: Progress
+    gate: keep_feasible.Gate | None
+    stated: StatedEqualities | None
+    rng: np.random.Generator
+    pending: Matrix = nothing()
+
+    @property
+    def needs_initial_design(self) -> bool:
+        """Return True if there are equalities, which only a sample of the whole box reveals."""
+        return self.stated is not None
+
+    def place(self, x: Matrix) -> Matrix:
+        """Return the points moved to values that the variables can take, and onto equalities."""
+        if self.stated is None and not (self.variables.discrete | self.variables.is_log).any():
+            return x
+        x = self.variables.from_box(x)
+        if self.stated is not None:
+            recognised = self.progress.recognised_planes
+            planes = np.vstack([self.stated.planes, *recognised[finite_rows(recognised)]])
+            x = equalities.move_onto(planes, x, self.variables, self.rng)
+        return self.variables.to_box(x)
+
+    def allows(self, x: Matrix) -> Mask:
+        """Return for each point whether it is new, and is not forbidden by keep_feasible."""
+        if self.gate is None and not len(self.progress.seen):
+            return super().allows(x)
+        x = self.variables.from_box(x)
+        is_new = ~is_among(fingerprints(x), self.progress.seen)
+        return is_new if self.gate is None else is_new & keep_feasible.passes(self.gate, x)
+
+    def learn_equalities(self, sample: Points, is_first: bool) -> Mask:
+        """Return for each constraint whether it is a linear equality that `place` will meet.
+
+        The first sample shows which equalities are linear, and a later one may disprove that. Both
+        change `progress.recognised_planes`.
+        """
+        planes = self.progress.recognised_planes
+        if self.stated is not None and is_first:
+            planes = equalities.recognise(self.stated, self._in_full(sample), self.rng)
+        elif planes.size:
+            planes = equalities.without_disproved(planes, self._in_full(sample))
+        self.progress.recognised_planes = planes
+        return finite_rows(planes) if planes.size else super().learn_equalities(sample, is_first)
+
+    def _in_full(self, sample: Points) -> Points:
+        return replace(sample, x=self.variables.from_box(sample.x))

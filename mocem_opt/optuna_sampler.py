@@ -1,0 +1,250 @@
+"""`OptunaSampler`: the mixture method for a study of Optuna's.
+
+The study's storage is the only memory that counts. Before each suggestion, the sampler tells an
+asynchronous search of the trials that have begun or ended since the last, whoever has run them.
+"""
+
+import json
+import threading
+import zlib
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from mocem.points import Matrix, own_generator
+from mocem_opt import methods
+from mocem_opt.engine.asynchronous import AsynchronousSearch
+from mocem_opt.engine.options import Options
+from mocem_opt.inputs.declarations import Choice, Integer, Real, checked
+from mocem_opt.inputs.known import Known
+from mocem_opt.inputs.model_output import ModelOutput
+from mocem_opt.inputs.output_form import stated_form
+from mocem_opt.inputs.variables import Variables
+
+try:
+    from optuna import Study, samplers
+    from optuna.distributions import BaseDistribution, CategoricalDistribution, IntDistribution
+    from optuna.search_space import IntersectionSearchSpace
+    from optuna.study import StudyDirection
+    from optuna.trial import FrozenTrial, TrialState
+except ImportError as error:
+    raise ImportError("mocem.OptunaSampler needs Optuna: pip install 'optuna>=5'") from error
+
+Space = dict[str, BaseDistribution]
+SUGGESTION = "mocem:suggestion"  # a running trial's system attribute, for other processes to read
+LONGEST_ATTRIBUTE = 2_000  # characters; some databases hold no more
+LEAST_BUDGET = 200  # Optuna decides when to stop, so the search's budget keeps ahead of the trials
+
+
+class OptunaSampler(samplers.BaseSampler):
+    """A sampler for `optuna.create_study`, with one objective or many.
+
+    Args:
+        seed: as in `mocem.minimize`. Processes that share a study may have the same seed.
+        constraints_func: from a finished trial to values that must be at most 0. It is not needed
+            if the objective calls `trial.set_constraint`.
+        independent_sampler: for the parameters that only some trials have, or whose range has
+            changed. By default it is Optuna's TPE.
+    """
+
+    def __init__(
+        self,
+        *,
+        seed: Any = None,
+        constraints_func: Callable[[FrozenTrial], Sequence[float]] | None = None,
+        independent_sampler: samplers.BaseSampler | None = None,
+    ) -> None:
+        self._seed = int(own_generator(seed).integers(2**63))
+        self._constraints_func, self._independent_sampler = constraints_func, independent_sampler
+        self._lock = threading.Lock()  # with n_jobs, Optuna's threads share one sampler
+        self._study: tuple[object, int] | None = None  # the storage and the study's number in it
+        self._shared_space = IntersectionSearchSpace()
+        self._follower: _Follower | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_lock": None, "_study": None, "_follower": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _lock=threading.Lock())
+
+    def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> Space:
+        """Return the parameters that all the completed trials have in common."""
+        with self._lock:
+            self._reset_if_new(study)
+            space = self._shared_space.calculate(study)
+        return {name: each for name, each in space.items() if _can_be_searched(each)}
+
+    def sample_relative(
+        self, study: Study, trial: FrozenTrial, search_space: Space
+    ) -> dict[str, Any]:
+        """Return the search's next point, or independent values if no point is left untried."""
+        if not search_space:
+            return {}
+        with self._lock:
+            self._reset_if_new(study)
+            trials, follower = study.get_trials(deepcopy=False), self._follower
+            if follower is None or follower.space != search_space or not follower.follow(trials):
+                # No other process has this trial's number, so none draws the same points.
+                follower = _Follower(study, search_space, trials, [self._seed, trial.number])
+                self._follower = follower
+            point = follower.suggest(trial.number)
+        if not point:
+            return {
+                name: self.sample_independent(study, trial, name, distribution)
+                for name, distribution in search_space.items()
+            }
+        # Optuna stores a parameter only when the objective asks for it, which may be much later.
+        if len(json.dumps(point)) <= LONGEST_ATTRIBUTE:
+            study._storage.set_trial_system_attr(trial._trial_id, SUGGESTION, point)
+        return {name: search_space[name].to_external_repr(value) for name, value in point.items()}
+
+    def sample_independent(
+        self,
+        study: Study,
+        trial: FrozenTrial,
+        param_name: str,
+        param_distribution: BaseDistribution,
+    ) -> Any:
+        """Return a value for a parameter that the search does not cover."""
+        seed = zlib.crc32(f"{self._seed} {trial.number} {param_name!a}".encode())
+        sampler = self._independent_sampler or samplers.TPESampler(seed=seed, multivariate=False)
+        return sampler.sample_independent(study, trial, param_name, param_distribution)
+
+    def before_trial(self, study: Study, trial: FrozenTrial) -> None:
+        """Pass the call on to the independent sampler."""
+        if self._independent_sampler is not None:
+            self._independent_sampler.before_trial(study, trial)
+
+    def after_trial(
+        self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
+    ) -> None:
+        """Store the values of `constraints_func` with the trial, as Optuna's own samplers do."""
+        if self._constraints_func is not None:
+            samplers._base._process_constraints_after_trial(
+                self._constraints_func, study, trial, state
+            )
+        if self._independent_sampler is not None:
+            self._independent_sampler.after_trial(study, trial, state, values)
+
+    def _reset_if_new(self, study: Study) -> None:
+        """Forget the last study, if this is another."""
+        if self._study != (study._storage, study._study_id):
+            self._study = study._storage, study._study_id
+            self._shared_space, self._follower = IntersectionSearchSpace(), None
+
+
+class _Follower:
+    """An asynchronous search that is kept in step with a study's trials."""
+
+    def __init__(self, study: Study, space: Space, trials: list[FrozenTrial], seed: Any) -> None:
+        self.space, self.objectives = space, len(study.directions)
+        ended = [trial for trial in trials if trial.state.is_finished()]
+        self.told = {trial.number for trial in ended}
+        self.rows: dict[int, int] = {}  # of the search's pending points, by their trial's number
+        self.constraints = sorted({name for trial in ended for name in trial.constraints})
+        bounds = [_declaration(distribution) for distribution in space.values()]
+        # If trials also have conditional parameters, a point of a finite space is worth trying
+        # again. A spare real variable then makes each trial's point differ from all the others.
+        self.is_finite = Variables(bounds).possible_points < np.inf
+        self.has_spare = self._need_a_spare(ended)
+        self.variables = Variables([*bounds, Real(0, 1)] if self.has_spare else bounds)
+        maximize = [each == StudyDirection.MAXIMIZE for each in study.directions]
+        form, (_, settings) = stated_form(maximize, None), methods.choose("mixture", {})
+        options = Options(
+            self.variables,
+            form,
+            "mixture",
+            settings,
+            LEAST_BUDGET,
+            replications=None,
+            asynchronous=True,
+        )
+        known, x = self._in_the_space(ended)
+        self.search = AsynchronousSearch(options, None, seed, Known(x, self._output(known)))
+        self.follow(trials)
+
+    def suggest(self, number: int) -> dict[str, float]:
+        """Return a new point for the trial with this number, or none if all have been tried."""
+        search = self.search
+        budget = max(3 * (search.progress.evaluations + len(self.rows)), search.options.budget)
+        search.extend(search.options.with_budget(budget))
+        request = search.hand_out(1)
+        if not len(request.rows):
+            return {}
+        self.rows[number] = int(request.rows[0])
+        return dict(zip(self.space, request.x[0].tolist(), strict=False))  # without any spare
+
+    def follow(self, trials: list[FrozenTrial]) -> bool:
+        """Tell the search what is new, or return False if that calls for a new search."""
+        new = [trial for trial in trials if trial.number not in self.told]
+        ended = [trial for trial in new if trial.state.is_finished()]
+        has_new_constraint = any(set(each.constraints) - set(self.constraints) for each in ended)
+        lacks_spare = not self.has_spare and self._need_a_spare(ended)
+        if has_new_constraint or lacks_spare or len(ended) > LEAST_BUDGET:
+            return False
+        not_ours, x = self._in_the_space([trial for trial in new if trial.number not in self.rows])
+        if not_ours:
+            for trial, row in zip(not_ours, self.search.adopt(x).tolist(), strict=True):
+                self.rows[trial.number] = row
+            self.search.drop_queue()  # the queued points were picked without knowing of these
+        # A trial is told with the parameters that it really had, for some may have been fixed.
+        for trial in ended:
+            self.told.add(trial.number)
+            if trial.number in self.rows:
+                self.search.withdraw(self.rows.pop(trial.number))
+        ended, x = self._in_the_space(ended)
+        if ended:
+            self.search.tell(self._output(ended), rows=self.search.adopt(x))
+        return True
+
+    def _need_a_spare(self, trials: list[FrozenTrial]) -> bool:
+        """Return True if the space is finite, and some trial has a free parameter outside it."""
+        others = (
+            distribution
+            for trial in trials
+            for name, distribution in trial.distributions.items()
+            if name not in self.space
+        )
+        return self.is_finite and not all(distribution.single() for distribution in others)
+
+    def _in_the_space(self, trials: list[FrozenTrial]) -> tuple[list[FrozenTrial], Matrix]:
+        """Return the trials that have a point within the search's bounds, and those points."""
+        x = np.full((len(trials), len(self.variables.names)), np.nan)
+        for row, trial in enumerate(trials):
+            suggested = {} if trial.state.is_finished() else trial.system_attrs.get(SUGGESTION, {})
+            for column, (name, distribution) in enumerate(self.space.items()):
+                x[row, column] = suggested.get(name, np.nan)
+                if trial.distributions.get(name) == distribution:
+                    x[row, column] = distribution.to_internal_repr(trial.params[name])
+            if self.has_spare:
+                x[row, -1] = np.random.default_rng(trial.number).random()
+        inside = np.flatnonzero(self.variables.within_bounds(x).all(axis=1))
+        return [trials[row] for row in inside], self.variables.nearest(x[inside])
+
+    def _output(self, trials: list[FrozenTrial]) -> ModelOutput:
+        """Return the trials' results. One that has failed or was pruned has no objectives."""
+        f = np.full((len(trials), self.objectives), np.nan)
+        violation = np.zeros((len(trials), len(self.constraints)))
+        for row, trial in enumerate(trials):
+            violation[row] = [trial.constraints.get(name, 0.0) for name in self.constraints]
+            if trial.state == TrialState.COMPLETE:
+                f[row] = trial.values
+        return ModelOutput(f, np.maximum(violation, 0))
+
+
+def _can_be_searched(distribution: BaseDistribution) -> bool:
+    """Return False for a single value, and for what mocem refuses, such as integers of 64 bits."""
+    try:
+        checked(_declaration(distribution))
+    except ValueError:
+        return False
+    return not distribution.single()
+
+
+def _declaration(distribution: Any) -> Real | Integer | Choice:
+    """Return a distribution as one of our variables. An option is its index, as in Optuna."""
+    if isinstance(distribution, CategoricalDistribution):
+        return Choice(range(len(distribution.choices)))
+    kind = Integer if isinstance(distribution, IntDistribution) else Real
+    return kind(distribution.low, distribution.high, log=distribution.log, step=distribution.step)

@@ -1,0 +1,71 @@
+"""The model's answers on their way to the search and its files."""
+
+import time
+import warnings
+from collections import deque
+from collections.abc import Callable
+from itertools import groupby
+
+import numpy as np
+
+from mocem_opt.inputs.model_output import concatenate
+from mocem_opt.storage.session import Session
+from mocem_opt.storage.timing import SavingPace
+from mocem_opt.workers.tasks import Answer
+
+SLOW_CALL = 0.05  # seconds; the answer of a call that takes this long is saved at once
+
+
+class Inbox:
+    """Quick answers wait in `untold`, so that many are told and saved together.
+
+    `on_progress` is called with the number of evaluations each time some are told.
+    """
+
+    def __init__(self, session: Session, on_progress: Callable[[int], object] | None) -> None:
+        self.session, self.on_progress = session, on_progress
+        self.untold: deque[Answer] = deque()
+        self.pace, self.last_saved = SavingPace(), time.monotonic()
+
+    def tell_and_save_if_due(self, seconds_of_call: float) -> None:
+        """Tell and save, unless the last call was quick and the last save is recent."""
+        # The very first answer goes at once, because it shows whether the options fit the model.
+        is_first = not self.session.search.progress.evaluations
+        is_due = self.pace.is_due(time.monotonic() - self.last_saved)
+        if is_first or is_due or seconds_of_call >= SLOW_CALL:
+            self.tell_and_save()
+        elif self.session.log is not None:  # a log gets each evaluation as it ends
+            self.tell()
+
+    def tell_and_save(self) -> None:
+        """Tell the search the untold answers, and bring its checkpoint up to date."""
+        with self.session.guard():
+            try:
+                self.tell()
+            finally:
+                if self.session.needs_saving:
+                    with self.pace.timing():
+                        self.session.save()
+        self.last_saved = time.monotonic()
+
+    def tell(self) -> None:
+        """Tell the search the untold answers. If it refuses some, the others are still told."""
+        if not self.untold:
+            return
+        errors, messages = [], []
+        with self.session.guard():
+            answers, self.untold = self.untold, deque()
+            for _, alike in groupby(answers, key=lambda answer: answer.output.layout):
+                group = list(alike)
+                rows = np.concatenate([answer.rows for answer in group])
+                output = concatenate([answer.output for answer in group])
+                try:
+                    messages += self.session.search.tell(output, rows=rows)
+                except (ValueError, OSError) as error:
+                    errors.append(error)
+                if self.on_progress is not None:
+                    self.on_progress(len(rows))
+        if errors:
+            raise errors[0]
+        for message in messages:
+            warnings.warn(message, RuntimeWarning, stacklevel=1)

@@ -1,0 +1,65 @@
+import re
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from nbformat.v4 import new_code_cell
+
+from mocem_lab.course import handouts
+from mocem_lab.course.exercises import EXERCISES, MARKED_NOTEBOOKS, WRITTEN, notebook_of
+from mocem_lab.report.run_notebooks import OwnKernel
+
+import students
+
+
+def printed(cells):
+    return "".join(out.get("text", "") for cell in cells for out in cell.get("outputs", []))
+
+
+@pytest.mark.parametrize("name", MARKED_NOTEBOOKS)
+def test_the_student_copy_runs_unsolved_and_then_the_solutions_pass(name, tmp_path):
+    notebook = students.blank()[name]
+    students.save(students.solved(), tmp_path)  # from which notebook 5 takes the earlier parts
+    (parameters,) = [c for c in notebook.cells if "parameters" in c.metadata.get("tags", [])]
+    parameters.source += f"\nruns, workers = {4 if name == 'assignment' else 1}, 1"
+    solutions = [new_code_cell(code) for code in students.solution_blocks(name)]
+    unsolved, notebook.cells = len(notebook.cells), notebook.cells + solutions
+    NotebookClient(notebook, km=OwnKernel(str(tmp_path))).execute(cleanup_kc=True)
+    before, after = printed(notebook.cells[:unsolved]), printed(notebook.cells[unsolved:])
+    if name == "assignment":
+        assert "ZDT1 shifted" in notebook.cells[-1].outputs[-1].data["text/plain"]
+        return
+    with_feedback = 1 + sum(notebook_of(exercise) == name for exercise in EXERCISES)
+    assert before.count("Not tried yet") == after.count("Correct") == with_feedback
+    if name == "05_enhanced":
+        assert before.count("the package's, because") == 3 and after.count("): yours") == 9
+
+
+@pytest.mark.parametrize("name", MARKED_NOTEBOOKS[:5])
+def test_exercises_are_numbered_in_order_and_say_their_marks(name):
+    cells = students.blank()[name].cells
+    text = "\n".join(cell.source for cell in cells)
+    numbers = re.findall(r"### Exercise (\S+)", text)
+    assert numbers == [f"{name[1]}.{n}" for n in range(1, len(numbers) + 1)]
+    assert "**Goals.**" in text and "**Assumes.**" in text and "**Question.**" in text
+    marked = [number for cell in cells if (number := handouts.marked_exercise(cell))]
+    assert marked == numbers[1:] == [n for n in sorted(EXERCISES | WRITTEN) if n[0] == name[1]]
+    for number, question in zip(numbers[1:], text.split("### Exercise")[2:], strict=True):
+        if number in WRITTEN:
+            assert f"**Rubric, {WRITTEN[number]} marks.**" in question
+        else:
+            assert f"for {EXERCISES[number].marks} mark" in question
+
+
+@pytest.mark.parametrize(
+    "exercise, function",
+    [
+        *[("1.2", "dominates"), ("1.4", "form_histogram"), ("2.2", "fit_beta"), ("2.4", "draw")],
+        *[("3.2", "mean_violation"), ("3.4", "penalised"), ("3.4", "adaptive_penalty")],
+        *[("4.2", "efficient_sort"), ("5.2", "final_front"), ("5.5", "enhanced_moo_cem")],
+    ],
+)
+def test_the_code_that_answers_an_exercise_is_shown_only_after_it(exercise, function):
+    notebooks = [handouts.stored_notebook(name) for name in MARKED_NOTEBOOKS]
+    week = "".join(nbformat.writes(handouts.without_solutions(each)) for each in notebooks)
+    assert week.index(f"### Exercise {exercise}") < week.index(f"def {function}(")

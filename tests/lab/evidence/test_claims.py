@@ -1,0 +1,52 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from mocem_lab.evidence import (
+    claims,
+    close_calls,
+    verdicts,
+)
+from mocem_lab.evidence.findings import Findings, Printed, of_the_stored_study
+from mocem_lab.runs import plans
+
+
+def test_each_topic_opens_with_its_one_conclusion_and_each_test_has_a_name():
+    said = claims.claims()
+    assert said.groupby("topic")["role"].first().tolist() == ["conclusion"] * 3
+    assert (said["role"] == "conclusion").sum() == 3
+    assert said["note"].is_unique and said["test"].is_unique
+    assert all(getattr(claims, name).__doc__ for name in said["test"])
+    for evidence in [*said["paper"], *said["ours"]]:
+        assert evidence[0].isupper() and evidence.endswith(".")
+
+
+def test_only_the_two_errata_fail_on_the_papers_own_tables():
+    errata = claims.claims().query("verdict == 'erratum'")["test"].tolist()
+    assert errata == ["original_wins_on_mop4_and_mop6", "original_has_larger_sets"]
+    assert Printed().larger(plans.UNCONSTRAINED, "original", "beta") == ["MOP1", "MOP4"]
+
+
+def test_guesses_and_run_times_neither_hold_nor_fail():
+    assert claims.verdict("conjecture", True, False) == "not supported"
+    assert {claims.verdict("run time", True, holds) for holds in (True, False)} == {"not judged"}
+    assert all(each.role in ("conclusion", "observation") for each in close_calls.MAIN_CLAIMS)
+    cells = verdicts.cells()
+    timed = cells[(cells["kind"] == "run time") | cells["item"].str.endswith("seconds")]
+    assert (len(timed), set(timed["verdict"])) == (22 + 16, {"not comparable"})
+
+
+@pytest.mark.parametrize("claim", claims.CLAIMS, ids=lambda each: each.test.__name__)
+def test_every_claim_can_hold_and_can_fail(claim):
+    """The same test meets made-up studies, until it has given both outcomes."""
+    rng, outcomes = np.random.default_rng(0), set()
+    findings = Findings(pd.DataFrame())
+    for _ in range(2000):
+        for key, row in of_the_stored_study().rows.items():
+            made_up = {name: rng.random() ** 2 for name in row if not name.endswith("_sd")}
+            made_up["share"] = rng.choice([0.5, 0.85, 0.92, 1.0, 1.0])
+            findings.rows[key] = dict.fromkeys(row, 0.001) | made_up | {"runs": 500}
+        outcomes.add(bool(claim.test(findings)[0]))
+        if len(outcomes) == 2:
+            break
+    assert outcomes == {True, False}

@@ -1,0 +1,93 @@
+import errno
+import re
+from importlib.metadata import version
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from mocem_lab.cli import main
+from mocem_lab.report import contents, reproduce
+from mocem_lab.runs.runner import Study
+
+from helpers import printed_by
+
+
+def test_reproduce_writes_what_its_contents_say_and_heals_its_own_files(tmp_path, monkeypatch):
+    Study(1, out=tmp_path)
+    left = {"tables/table3.csv": b"", "tables/ledger.csv": b'a,"b', "figures/figure5.png": b"\x89"}
+    left |= {"notebooks/03_constraint.ipynb": b"", "notebooks/04_ens.ipynb": b'{\n "cel'}
+    left |= {"index.html": b"<!doc", "tables/.1f.mocem-draft": b"half"}
+    own = {"tables/mine.csv": b"\xff\xfe", "figures/mine.png": b"", "notebooks/mine.ipynb": b"?"}
+    for name, content in (left | own).items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_bytes(content)
+
+    assert main(["reproduce", "--runs", "1", "--seed", "4", "--out", str(tmp_path)]) == 0
+    found = {path.relative_to(tmp_path).as_posix() for path in tmp_path.glob("[!r]*/*")}
+    assert found == {*own, *(file for name in contents.names() for file in contents.files(name))}
+    assert all((tmp_path / name).read_bytes() == content for name, content in own.items())
+    planned = {each.key() for each, _ in contents.runs_needed(contents.names(), 1)}
+    assert set(Study(1, out=tmp_path).store.descriptions()) == planned
+
+    table = pd.read_csv(tmp_path / "tables" / "table3.csv", index_col=[0, 1, 2])
+    blind = table.loc["MOP-C4", "uniform", "share"]
+    assert blind["this_run"] == pytest.approx(blind["stored"], abs=0.03) and pd.isna(blind["paper"])
+    row = table.loc["MOP-C1", "constraint", "hyperarea"]
+    assert (row["paper"], row["runs_in_this_run"]) == (8332.675, 1)
+    assert row["this_run"] == pytest.approx(row["stored"], rel=1e-3)
+    assert row["this_run"] != row["stored"]
+    page = (tmp_path / "index.html").read_text(encoding="utf-8")
+    links = set(re.findall(r'(?:href|src)="([^#].*?)"', page))
+    assert {"figures/figure5.png", "figures/figure5.pdf", "tables/table3.tex"} < links <= found
+    assert "too small to test" in page
+    assert f"mocem {version('mocem')} on " in page and "with seed 4 and 1 run per" in page
+    for name in contents.names():
+        assert f"notebooks/{name}.html" in links
+        lesson = (tmp_path / "notebooks" / f"{name}.html").read_text(encoding="utf-8")
+        for link in re.findall(r'href="(?!#|https:)(.*?)"', lesson):
+            assert (tmp_path / "notebooks" / link).exists()
+        assert "$$" not in lesson and 'src="http' not in lesson
+    assert "mine" not in "".join(links)
+
+
+def test_notebook_5_still_brings_the_files_of_the_audit():
+    files = {file for name in reproduce.resolve(["05"]) for file in contents.files(name)}
+    tables = ["enhancements", "summary", "main_claims", "open_points", "ledger"]
+    assert {f"tables/{name}.csv" for name in tables} < files
+    assert {"figures/cells.png", "figures/readings.pdf"} < files
+    assert reproduce.resolve(["audit"]) == ["09_audit"]
+
+
+@pytest.mark.parametrize(
+    "name", ["index.html", "figures/figure1.png", "tables", "tables/table1.csv/x", "notebooks"]
+)
+def test_a_users_file_in_the_way_is_named_before_any_work(name, tmp_path, capsys):
+    (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+    (tmp_path / name).write_text("mine")
+    assert main(["reproduce", "--out", str(tmp_path)]) == 2
+    assert str(tmp_path / name.removesuffix("/x")) in capsys.readouterr().err
+    assert (tmp_path / name).read_text() == "mine" and not (tmp_path / "runs").exists()
+
+
+def test_a_full_disk_names_the_file_and_keeps_the_old_one(notebooks, tmp_path, monkeypatch, capsys):
+    def disk_full(path, *arguments, **options):
+        path.write_bytes(b"half")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    notebooks(fine="print(runs)")
+    command, out = ["reproduce", "--out", str(tmp_path / "out")], tmp_path / "out"
+    assert main(command) == 0
+    before = {path: path.read_bytes() for path in out.rglob("*.*")}
+    monkeypatch.setattr(Path, "write_text", disk_full)
+    assert main(command) == 2
+    assert re.search("No space.*index.html", capsys.readouterr().err)
+    assert {path: path.read_bytes() for path in out.rglob("*.*")} == before
+
+
+def test_a_failing_cell_names_its_notebook_and_keeps_what_was_finished(notebooks, tmp_path, capsys):
+    notebooks(fine="print(runs)", broken="1 / 0", dead="import os; os._exit(1)")
+    assert main(["reproduce", "--runs", "7", "--out", str(tmp_path / "out")]) == 1
+    assert re.search("02_broken failed.*ZeroDivisionError.*03_dead", capsys.readouterr().err)
+    assert printed_by(tmp_path / "out" / "notebooks" / "01_fine.ipynb") == "7\n"
+    assert "02_broken, 03_dead failed" in (tmp_path / "out" / "index.html").read_text()

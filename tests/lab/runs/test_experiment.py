@@ -1,0 +1,70 @@
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from mocem_lab.runs import experiment
+from mocem_lab.runs.experiment import Experiment
+from mocem_lab.runs.runner import Study
+
+from helpers import TWO_EXPERIMENTS, measures
+
+
+def test_other_settings_seeds_or_code_are_never_reused(tmp_path, monkeypatch):
+    study, first = Study(1, workers=1, out=tmp_path), TWO_EXPERIMENTS[0]
+    assert [study.perform([first]), study.perform([first])] == [1, 0]
+    assert study.perform([replace(first, settings={"inversion": 0.2})]) == 1
+    assert study.perform([replace(first, evaluations=1200)]) == 1
+    assert Study(1, seed=1, workers=1, out=tmp_path).perform([first]) == 1
+    described = study.store.descriptions()[first.key()]
+    assert (described["settings"]["population"], described["versions"]["numpy"]) == (
+        200,
+        np.__version__,
+    )
+
+    copy = shutil.copytree(experiment.PACKAGE / "paper", tmp_path / "package" / "paper")
+    monkeypatch.setattr(experiment, "PACKAGE", copy.parent)
+    monkeypatch.setattr(experiment, "_fingerprint", experiment._fingerprint.__wrapped__)
+    study.perform([first])
+    source = (copy / "cem.py").read_text()
+    (copy / "cem.py").write_text(source + "# a comment changes nothing\n")
+    assert study.perform([first]) == 0
+    (copy / "cem.py").write_text(source.replace("(1 - smoothing)", "(2 - smoothing)"))
+    assert study.perform([first]) == 1
+
+
+def test_a_sampler_of_ones_own_is_run_and_never_confused_with_another(tmp_path):
+    def with_power(power):
+        settings = {"sampler": lambda members, size, rng: rng.random(size) ** power}
+        return [Experiment("ZDT1", "beta", 2000, settings)]
+
+    study = Study(2, workers=1, out=tmp_path)
+    assert [study.perform(with_power(power)) for power in (1, 9)] == [2, 2]
+    assert (measures(study, with_power(9)) != measures(study, with_power(1)))["hyperarea"].all()
+    with pytest.raises(ValueError, match="numbers from 0 to 1"):
+        study.perform(with_power(-1))
+
+
+@pytest.mark.parametrize(
+    "folder",
+    [
+        "mixture",
+        "paper",
+        "optimize",
+        "optimize/engine",
+        "optimize/inputs",
+        "optimize/storage",
+        "optimize/workers",
+        "mixture/a_new_folder",
+    ],
+)
+def test_a_change_in_any_folder_of_the_optimiser_changes_the_key(folder, tmp_path, monkeypatch):
+    copy = shutil.copytree(experiment.PACKAGE, tmp_path / "package")
+    monkeypatch.setattr(experiment, "PACKAGE", copy)
+    monkeypatch.setattr(experiment, "_fingerprint", experiment._fingerprint.__wrapped__)
+    before = Experiment("MOP2", "mixture").key()
+    (copy / folder).mkdir(exist_ok=True)
+    with (copy / folder / "__init__.py").open("a") as file:
+        file.write("CHANGED = 1\n")
+    assert Experiment("MOP2", "mixture").key() != before
