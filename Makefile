@@ -2,15 +2,33 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c requirements.txt
+COMPILE := $(BIN)/uv pip compile --quiet --no-annotate --python-version 3.11.0
 
-.PHONY: reproduce test lint book slides pdf handout lab notebooks results
+.PHONY: reproduce test test-slow test-install pins lint book slides pdf handout lab notebooks results
 
 # For the paper's full study: make reproduce ARGS="--runs 500"
 reproduce: .venv/core
 	$(BIN)/mocem reproduce $(ARGS)
 
 test: .venv/all
-	$(BIN)/python -m pytest --nbval --nbval-current-env -n 2 --dist loadscope $(ARGS)
+	$(BIN)/python -m pytest --nbval --nbval-current-env -n 2 --dist loadscope -m "not slow" $(ARGS)
+
+# The other tests, such as those of the old releases' notebooks and of the book.
+test-slow: .venv/all
+	$(BIN)/python -m pytest -n 2 --dist loadscope -m slow $(ARGS)
+
+# Every pin must allow our lowest Python. Then a wheel must do the main job outside the checkout,
+# with the lowest versions that pyproject.toml allows.
+test-install: .venv/all
+	$(COMPILE) requirements.txt >/dev/null
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv-lowest
+	$(BIN)/uv pip install --quiet --python .venv-lowest --resolution lowest-direct ".[optuna,cluster]"
+	.venv-lowest/bin/python -P tests/project/installed_job.py
+
+# After a change of the dependencies. To move to newer versions: make pins ARGS=--upgrade
+pins: .venv/core
+	$(INSTALL) uv
+	$(COMPILE) pyproject.toml --all-extras --custom-compile-command "make pins" -o requirements.txt $(ARGS)
 
 lint: .venv/all
 	$(BIN)/ruff check .

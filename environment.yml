@@ -11,7 +11,7 @@ dependencies:
   - ipython>=8.12
   - ipywidgets>=8.1
   - jinja2>=3.1.5
-  - joblib>=1.4
+  - joblib>=1.5
   - jupyter_client>=8.6
   - jupyter_core>=5.7
   - jupyterlab>=4.2

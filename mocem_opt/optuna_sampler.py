@@ -22,14 +22,17 @@ from mocem_opt.inputs.model_output import ModelOutput
 from mocem_opt.inputs.output_form import stated_form
 from mocem_opt.inputs.variables import Variables
 
+NEEDS_OPTUNA = "mocem.OptunaSampler needs Optuna 5 or later: pip install 'optuna>=5'"
 try:
-    from optuna import Study, samplers
+    from optuna import Study, __version__, samplers
     from optuna.distributions import BaseDistribution, CategoricalDistribution, IntDistribution
     from optuna.search_space import IntersectionSearchSpace
     from optuna.study import StudyDirection
     from optuna.trial import FrozenTrial, TrialState
 except ImportError as error:
-    raise ImportError("mocem.OptunaSampler needs Optuna: pip install 'optuna>=5'") from error
+    raise ImportError(NEEDS_OPTUNA) from error
+if int(__version__.partition(".")[0]) < 5:
+    raise ImportError(f"{NEEDS_OPTUNA} (this is Optuna {__version__})")
 
 Space = dict[str, BaseDistribution]
 SUGGESTION = "mocem:suggestion"  # a running trial's system attribute, for other processes to read

@@ -28,6 +28,7 @@ out = ""  # a folder for the figures; by default a temporary one
 # %% tags=["hide-input"]
 import os
 import tempfile
+from importlib.metadata import version
 from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
@@ -464,7 +465,7 @@ table(declared.to_frame().tail(4))
 #
 # If you already have a study in Optuna, with its database and its workers, keep it and change only
 # the sampler. Optuna's default sampler, TPE, solves the problem too, for comparison. Without
-# `pip install optuna`, both studies are skipped.
+# `pip install "optuna>=5"`, both studies are skipped.
 
 
 # %%
@@ -476,7 +477,7 @@ def objectives(trial):
 
 
 fronts = {"minimize": declared.f}
-if find_spec("optuna"):
+if find_spec("optuna") and int(version("optuna").split(".")[0]) >= 5:
     import optuna
 
     optuna.logging.set_verbosity(optuna.logging.WARNING)
@@ -530,8 +531,8 @@ print("The mixture is within 5% of the true hypervolume:", max(ours) < 0.05)
 # part, and TPE may then do better. If an option matters to you, give it a run of its own, and pass
 # the result as `known`.
 #
-# One run on one problem proves little. The [results](../docs/results.md#in-optuna) compare the two
-# samplers on many.
+# One run on one problem proves little. The [results](../docs/optimiser/results.md#in-optuna)
+# compare the two samplers on many.
 #
 # ## A cell to copy
 #

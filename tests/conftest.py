@@ -1,10 +1,13 @@
+import os
+import re
+from importlib.util import find_spec
+
 import matplotlib
 import matplotlib.pyplot as plt
 import nbval.kernel
 import pytest
 from hypothesis import settings
 from jupyter_client import KernelManager
-from playwright.sync_api import sync_playwright
 
 from mocem_lab.report import contents, kernels
 from mocem_opt.methods import METHODS
@@ -18,6 +21,38 @@ settings.register_profile(
 settings.load_profile("seeded")
 # nbval's kernels start beside those of other tests, so they too keep out of the race for ports.
 nbval.kernel.KernelManager = lambda **options: KernelManager(**kernels.connection(), **options)
+
+
+# The packages of the other extras. A test that imports a missing one is skipped. One that uses such
+# a package in another process says so with the mark `needs`.
+OPTIONAL = ["cocoex", "cocopp", "distributed", "nbgrader", "optuna", "playwright", "pymoo"]
+
+
+def pytest_runtest_setup(item):
+    for package in (name for mark in item.iter_markers("needs") for name in mark.args):
+        if not find_spec(package):
+            pytest.skip(f"needs {package}")
+
+
+def with_its_skip_settled(report):
+    """Skip for a missing extra. In CI, where nothing is missing, fail for any skip."""
+    if report.failed:
+        missing = re.findall(r"ModuleNotFoundError: No module named '(\w+)", report.longreprtext)
+        if missing and missing[0] in OPTIONAL and not find_spec(missing[0]):
+            report.outcome, report.longrepr = "skipped", (report.nodeid, 0, f"needs {missing[0]}")
+    if report.skipped and os.getenv("MOCEM_SKIP_NOTHING") and not hasattr(report, "wasxfail"):
+        report.outcome, report.longrepr = "failed", f"skipped: {report.longrepr}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_make_collect_report():
+    return with_its_skip_settled((yield))
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport():
+    return with_its_skip_settled((yield))
 
 
 @pytest.fixture(params=list(METHODS))
@@ -38,6 +73,8 @@ def close_figures():
 
 @pytest.fixture
 def page():
+    from playwright.sync_api import sync_playwright
+
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=BROWSER)
         yield browser.new_context(offline=True, viewport={"width": 1280, "height": 800}).new_page()

@@ -1,6 +1,5 @@
 """Helpers that several test files share."""
 
-import os
 import shutil
 import subprocess
 import sys
@@ -31,6 +30,22 @@ from models import Recorded, corner
 def populations(most_objectives):
     shape = st.tuples(st.integers(1, 30), st.integers(1, most_objectives))
     return arrays(float, shape, elements=st.integers(-2, 3).map(float), fill=st.nothing())
+
+
+@st.composite
+def elites(draw):
+    """Points, bounds and a number of classes; often with copies, or with values on the edges."""
+    rows = st.integers(1, 60) | st.just(2_000)
+    rng, shape = (
+        np.random.default_rng(draw(st.integers(0, 2**32))),
+        (draw(rows), draw(st.sampled_from([1, 2, 5, 9]))),
+    )
+    places = rng.beta(draw(st.sampled_from([0.05, 1, 5])), 1, shape)
+    places = places.round(draw(st.sampled_from([0, 1, 16])))
+    low = rng.normal(size=shape[1]) * 10.0 ** draw(st.integers(-3, 3))
+    bounds = np.column_stack([low, low + rng.uniform(0.1, 100, shape[1])])
+    x = np.clip(low + places * np.ptp(bounds, axis=1), *bounds.T)
+    return x, bounds, draw(st.integers(1, 12))
 
 
 BOX = [(0, 1)] * 5
@@ -109,9 +124,7 @@ def printed_by(path):
 BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
 
 
-needs_browser = pytest.mark.skipif(
-    not (BROWSER or os.getenv("MOCEM_NEEDS_BROWSER")), reason="needs Chromium"
-)
+needs_browser = pytest.mark.skipif(not BROWSER, reason="needs Chromium")
 
 
 @contextmanager

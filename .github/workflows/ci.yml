@@ -5,7 +5,7 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
         with:
@@ -30,6 +30,6 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - run: python -m pip install -c requirements.txt -e ".[peers,cluster,book,test]"
-      - run: python -m pytest -n 2 tests/paper tests/mixture tests/optimize tests/promises/test_stored_files.py
+      - run: python -m pip install -c requirements.txt -e ".[peers,cluster,course,test]"
+      - run: python -m pytest -n 2 tests/core tests/opt tests/promises/test_stored_files.py
       - run: mocem reproduce --runs 1

@@ -1,6 +1,6 @@
 """Build the book, the slides or the PDF from the executed notebooks and the manual.
 
-    python book/build.py {book,slides,pdf} TARGET [--student]
+    python docs/book/build.py {book,slides,pdf} TARGET [--student]
 
 Each is made by Sphinx from a prepared copy of the sources, so the student's version holds no
 solution anywhere: not in its pages, its search index or its downloads.
@@ -23,8 +23,8 @@ from mocem_lab.course import handouts
 from mocem_lab.report import contents
 
 BOOK = Path(__file__).resolve().parent
-ROOT = BOOK.parent
-PAGES = ["README.md", "docs/*.md", "docs/*.svg", "data/README.md", "data/results/*.png"]
+ROOT = BOOK.parents[1]
+PAGES = ["README.md", "docs/*.md", "docs/optimiser/*", "data/README.md", "data/results/*.png"]
 
 
 def copy_sources(folder: Path, student: bool, for_print: bool) -> None:

@@ -1,13 +1,20 @@
 """The tables under data/: the paper's printed numbers, and the results of the full studies."""
 
 from functools import cache
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from mocem.benchmarks.data import DATA
 from mocem.points import Matrix
 
-_read = cache(pd.read_csv)  # what is handed out is joined from these, and so is a copy
+_read_once = cache(pd.read_csv)
+
+
+def _read(path: Path, **options: Any) -> pd.DataFrame:
+    """Return a copy of a file's table, so that no caller can change the cached one."""
+    return _read_once(path, **options).copy()
 
 
 def paper(*numbers: int) -> pd.DataFrame:
@@ -18,7 +25,7 @@ def paper(*numbers: int) -> pd.DataFrame:
 
 def paper_as_printed(number: int) -> pd.DataFrame:
     """Return one of the paper's tables as text, with exactly the digits that it prints."""
-    return _read(DATA / "paper" / f"table{number}.csv", dtype=str).copy()
+    return _read(DATA / "paper" / f"table{number}.csv", dtype=str)
 
 
 def results(*names: str) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 It is still the cross-entropy method: sample, keep an elite, refit, smooth. But it samples whole
 points near good ones, where the paper samples one variable at a time. Read the files in this order:
 
-    loop          the five steps; it meets the contract in `optimize/methods.py`
+    loop          the five steps; it meets the contract in `mocem_opt/methods.py`
     state         the settings, and what a run remembers
     pacing        how the sample, the elite and the screening change as evaluations are spent
     draws         how a sample is drawn from the components

@@ -18,7 +18,7 @@ LEAST_WEIGHT = 0.02  # so that a component which has fallen behind can come back
 class Rules:
     """What is known about a problem without evaluating it. In this base class, nothing is.
 
-    `optimize/engine/rules.py` has the rules for discrete variables, equalities and keep_feasible.
+    `engine/rules.py` has the rules for discrete variables, equalities and keep_feasible.
     """
 
     pending: Matrix = np.empty((0, 0))  # the points that are out for evaluation, and not yet told

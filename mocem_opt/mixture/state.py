@@ -12,7 +12,7 @@ from mocem_opt.mixture.components import COMPONENTS
 
 @dataclass(frozen=True)
 class Settings:
-    """The user's choices for the mixture. docs/interface.md describes each."""
+    """The user's choices for the mixture. docs/optimiser/interface.md describes each."""
 
     population: int | None = None  # points per sample; None lets it grow with the run
     elite_size: int = 80  # at the end of a run

@@ -6,7 +6,6 @@
     log              the CSV file with a row per evaluation
     log_file         writing its rows, which wait elsewhere while a spreadsheet has it locked
     locks            one run at a time on a file
-    atomic           writing a file whole or not at all
     timing           how often to save, and holding a Ctrl-C back meanwhile
 
 This room may import `inputs` and `engine`.

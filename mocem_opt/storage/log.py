@@ -1,4 +1,4 @@
-"""The log: a CSV file with a row per evaluation. docs/files.md describes its format."""
+"""The log: a CSV file with a row per evaluation. docs/optimiser/files.md describes its format."""
 
 import math
 import zlib

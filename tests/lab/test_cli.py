@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from mocem_lab import cli
 from mocem_lab.cli import main
 
 from helpers import posix
@@ -56,3 +57,10 @@ def test_a_name_that_is_in_no_encoding_is_refused_before_any_work(tmp_path):
     finished = command(tmp_path, "reproduce", "--out", b"caf\xe9", PYTHONUTF8="1")
     assert finished.returncode == 2 and b"choose another --out" in finished.stderr
     assert not any(tmp_path.iterdir())
+
+
+def test_a_missing_extra_is_named_before_any_study_begins(monkeypatch, tmp_path, capsys):
+    monkeypatch.setattr(cli, "find_spec", lambda name: name != "distributed")
+    assert main(["regenerate", "paper", "asynchronous", "--data", str(tmp_path)]) == 2
+    printed = capsys.readouterr()
+    assert ".[cluster]" in printed.err and not printed.out and not any(tmp_path.iterdir())

@@ -224,3 +224,9 @@ with pytest.raises(ImportError, match="pip install"):
     mocem.OptunaSampler
 """
     assert run_python(code) == 0
+
+
+def test_an_older_optuna_is_refused_at_the_start_with_the_version_that_is_needed():
+    code = "import optuna, mocem; optuna.__version__ = '4.9.0'; mocem.OptunaSampler"
+    finished = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert "needs Optuna 5 or later" in finished.stderr and "4.9.0" in finished.stderr

@@ -11,11 +11,13 @@ from playwright.sync_api import sync_playwright
 from helpers import BROWSER, needs_browser
 
 ROOT = Path(__file__).parents[2]
+pytestmark = [pytest.mark.slow, pytest.mark.needs("sphinx")]
 
 
 def build(material, target, *options):
     subprocess.run(
-        [sys.executable, ROOT / "book" / "build.py", material, target, *options], check=True
+        [sys.executable, ROOT / "docs" / "book" / "build.py", material, target, *options],
+        check=True,
     )
     return target
 
@@ -37,8 +39,10 @@ def test_the_students_book_has_no_solution_in_any_file(book, tmp_path):
 
 def test_the_book_has_every_notebook_and_page(book):
     sources = [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("docs/*.md")]
+    sources += ROOT.glob("docs/optimiser/*.md")
     front = (book / "index.html").read_text(encoding="utf-8")
-    assert all(f'href="{path.parent.name}/{path.stem}.html"' in front for path in sources)
+    for path in sources:
+        assert f'href="{path.relative_to(ROOT).with_suffix(".html").as_posix()}"' in front
 
 
 @needs_browser

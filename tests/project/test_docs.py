@@ -36,8 +36,9 @@ def test_the_examples_in_the_manual_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
     manual = "".join(
-        read(f"docs/{page}.md") for page in ("interface", "workers", "optuna", "files")
+        read(f"docs/optimiser/{page}.md") for page in ("interface", "workers", "optuna", "files")
     )
+    manual += read("docs/map.md")
     for code in re.findall(r"```python\n(.*?)```", manual, flags=re.DOTALL):
         exec(code, names)
     assert names["result"].success
@@ -46,22 +47,22 @@ def test_the_examples_in_the_manual_run(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "module",
     [
-        "optimize.minimize",
-        "optimize.optimizer",
-        "optimize.inputs.problem",
-        "benchmarks",
-        "study.evidence.findings",
+        "mocem_opt.minimize",
+        "mocem_opt.optimizer",
+        "mocem_opt.inputs.problem",
+        "mocem.benchmarks",
+        "mocem_lab.evidence.findings",
     ],
 )
 def test_the_examples_in_docstrings_run(module):
-    failed, attempted = doctest.testmod(importlib.import_module(f"mocem.{module}"))
+    failed, attempted = doctest.testmod(importlib.import_module(module))
     assert (failed, attempted > 0) == (0, True)
 
 
 def test_the_manual_names_every_option():
     options = set(inspect.signature(mocem.minimize).parameters) - {"settings"}
     options |= {name for _, settings in METHODS.values() for name in vars(settings)}
-    assert options <= set(re.findall(r"`(\w+)", read("docs/interface.md")))
+    assert options <= set(re.findall(r"`(\w+)", read("docs/optimiser/interface.md")))
 
 
 def test_the_map_says_where_each_part_of_the_paper_is():
@@ -74,7 +75,8 @@ def test_the_map_says_where_each_part_of_the_paper_is():
         outputs = [out.get("data", {}) for cell in cells for out in cell.get("outputs", [])]
         shown = "\n".join(data.get("text/markdown", "") for data in outputs)
         names = re.findall(r"`([\w.]+)`", functions)
-        assert names and all(callable(pkgutil.resolve_name(f"mocem.{name}")) for name in names)
+        in_full = [name if name.startswith("mocem_") else f"mocem.{name}" for name in names]
+        assert names and all(callable(pkgutil.resolve_name(name)) for name in in_full)
         if kind == "Algorithm":
             assert re.search(rf"(?s)(## |\*\*)Algorithm {number}\b((?!\n## ).)*- \*\*Step", prose)
             assert all(f"def {name.split('.')[-1]}(" in shown for name in names), number

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from mocem.benchmarks.data import DATA
-from mocem.paper import fast
+from mocem.paper import sampling
 from mocem.paper.settings import VARIANTS
 from mocem_lab.beyond import busy_workers, coco, comparison, hard_cases, in_optuna, peers, speed
+from mocem_lab.beyond import plans as beyond
 from mocem_lab.beyond.problems import suite
 from mocem_lab.evidence import claims, conclusions, control, readings, stored, tables, verdicts
 from mocem_lab.runs import plans
@@ -32,11 +33,11 @@ def quoted(name):
         ("side_runs", plans.SIDE, plans.SIDE_RUNS),
         ("sort_runs", plans.SORTS, plans.SORT_RUNS),
         ("alternatives", plans.ONE_CHANGE, plans.READING_RUNS),
-        ("layouts", plans.LAYOUTS, plans.READING_RUNS),
-        ("comparison", plans.COMPARISON, 11),
-        ("gaussian", plans.GAUSSIAN, plans.GP_RUNS),
-        ("variables", plans.VARIABLES, plans.SCALING_RUNS),
-        ("objectives", plans.OBJECTIVES, plans.SCALING_RUNS),
+        ("layouts", beyond.LAYOUTS, plans.READING_RUNS),
+        ("comparison", beyond.COMPARISON, 11),
+        ("gaussian", beyond.GAUSSIAN, beyond.GP_RUNS),
+        ("variables", beyond.VARIABLES, beyond.SCALING_RUNS),
+        ("objectives", beyond.OBJECTIVES, beyond.SCALING_RUNS),
     ],
 )
 def test_every_planned_run_is_stored_once(file, experiments, runs):
@@ -47,9 +48,9 @@ def test_every_planned_run_is_stored_once(file, experiments, runs):
 def test_every_short_run_is_stored_once_for_each_budget_that_it_serves():
     expected = {
         (e.problem, e.label or e.method, budget): list(range(runs))
-        for experiments, runs in ((plans.SHORT_BUDGET, 11), (plans.TPE, plans.TPE_RUNS))
+        for experiments, runs in ((beyond.SHORT_BUDGET, 11), (beyond.TPE, beyond.TPE_RUNS))
         for e in experiments
-        for budget in {*plans.BUDGETS, e.evaluations}
+        for budget in {*beyond.BUDGETS, e.evaluations}
         if budget == e.evaluations or (budget < e.evaluations and e.method in peers.ALL_PEERS)
     }
     found = stored.results("short_budget").groupby(["problem", "method", "budget"])["run"]
@@ -83,7 +84,7 @@ def test_a_sampler_that_is_broken_on_purpose_disagrees(shape, problem, monkeypat
     def broken(mean, variance):
         return np.full(mean.shape, 1 / shape), np.ones(mean.shape)
 
-    monkeypatch.setattr(fast, "fit_beta", broken)
+    monkeypatch.setattr(sampling, "fit_beta", broken)
     chosen = [each for each in plans.TABLE_1 if (each.problem, each.method) == (problem, "beta")]
     assert f"DIFFERS from the stored study on: {problem}" in tables.agreement(
         Study(10, 1, 1), chosen
@@ -91,7 +92,7 @@ def test_a_sampler_that_is_broken_on_purpose_disagrees(shape, problem, monkeypat
 
 
 def test_new_runs_of_the_mixture_agree_with_the_stored_ones():
-    experiments = plans.traced(["MOP2", "MOP-C3", "ZDT1 shifted", "DTLZ2"], ["mixture"])
+    experiments = beyond.traced(["MOP2", "MOP-C3", "ZDT1 shifted", "DTLZ2"], ["mixture"])
     live, kept = comparison.gaps(Study(11, seed=1), experiments, 11), stored.results("comparison")
     assert tables.disagreements(live, kept, ["gap"], 1e-4) == []
     assert len(tables.disagreements(live.assign(gap=3 * live["gap"]), kept, ["gap"], 1e-4)) > 1
@@ -99,7 +100,7 @@ def test_new_runs_of_the_mixture_agree_with_the_stored_ones():
 
 def test_new_screened_runs_agree_with_the_stored_ones_and_plain_ones_do_not():
     kept = stored.results("short_budget").query("budget == 100")
-    screened = plans.traced(["dispatch", "DTLZ5"], ["mixture"], 100)
+    screened = beyond.traced(["dispatch", "DTLZ5"], ["mixture"], 100)
     plain = [replace(each, settings={"screening": False}) for each in screened]
     for experiments, disagreements in (screened, 0), (plain, 2):
         live = comparison.gaps(Study(11, seed=1, workers=1), experiments, 11)
@@ -166,7 +167,7 @@ def test_new_studies_in_optuna_and_asynchronous_runs_agree_with_the_stored_ones(
 
 
 def test_the_docs_quote_the_stored_studies_of_optuna_and_of_busy_workers():
-    readme, results = quoted("README.md"), quoted("docs/results.md")
+    readme, results = quoted("README.md"), quoted("docs/optimiser/results.md")
     gaps = in_optuna.summary(stored.results("optuna_gaps"))
     assert f"**{gaps['ratio'].median():.2f}**" in results
     assert f"{gaps['ratio'].median():.2f} of the gap of Optuna's TPE" in readme
@@ -187,7 +188,7 @@ def test_the_docs_quote_the_stored_studies_of_optuna_and_of_busy_workers():
 
 
 def test_the_docs_quote_the_stored_comparisons():
-    readme, results = quoted("README.md"), quoted("docs/results.md")
+    readme, results = quoted("README.md"), quoted("docs/optimiser/results.md")
     long, short = stored.results("comparison"), stored.results("short_budget")
     headlines = comparison.headlines(long, short)
     for (method, problems, budget), count, ratio, ahead, behind, *_ in headlines.itertuples():

@@ -34,16 +34,16 @@ def test_counts_and_fronts_differ():
 def test_algorithm_3(f, threshold):
     expected = np.minimum(dominance(f).sum(axis=0), threshold + 1)
     assert_array_equal(ranking.count_dominators(f, threshold), expected)
-    assert_array_equal(fast.count_dominators(f, threshold), expected)
+    assert_array_equal(fast.count_by_twin(f, threshold), expected)
 
 
 @given(populations(5))
 def test_algorithms_9_and_10(f):
     assert_array_equal(ranking.efficient_sort(f), peel(f))
     assert_array_equal(ranking.efficient_sort(f, ranking.binary_search), peel(f))
-    assert_array_equal(fast.efficient_sort(f), peel(f))
+    assert_array_equal(fast.fronts_by_twin(f), peel(f))
     for threshold in range(3):
-        assert_array_equal(fast.efficient_sort(f, threshold), np.minimum(peel(f), threshold + 1))
+        assert_array_equal(fast.fronts_by_twin(f, threshold), np.minimum(peel(f), threshold + 1))
 
 
 @pytest.mark.parametrize(

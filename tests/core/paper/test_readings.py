@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import mocem
-from mocem.paper import fast, loop, ranking, readings, sampling
+from mocem.paper import fast, histogram, loop, ranking, readings, sampling
 from mocem.paper.settings import Settings
 from mocem.points import Points
 from mocem_lab.evidence.reading_study import OPEN_POINTS
@@ -21,7 +21,7 @@ ELITE = np.array([[2.0], [2.5], [3.0], [6.0]])
 
 
 def as_read(elite, classes, **changes):
-    formed = fast.form_histogram(elite, BOUNDS, classes)
+    formed = histogram.form_histogram(elite, BOUNDS, classes)
     return readings.histogram_as_read(formed, elite, Settings(**changes))
 
 
@@ -48,7 +48,7 @@ def test_a_fitted_normal_follows_its_class_and_a_random_one_does_not():
     formed, rng = as_read(elite, 3), np.random.default_rng(0)
     x = readings.draw_fitted_normals(formed, sizes, rng)
     assert (x.mean(), x.std()) == pytest.approx((4, elite[1:4].std()), abs=0.005)
-    assert fast.draw(formed, sizes, "normal", rng).std() > 0.8
+    assert sampling.draw(formed, sizes, "normal", rng).std() > 0.8
 
 
 @pytest.mark.parametrize("sampler, parameters", [("normal", [3, 0.5]), ("beta", [24.9, 58.1])])

@@ -3,6 +3,7 @@ import re
 import nbformat
 import pytest
 from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
 from nbformat.v4 import new_code_cell
 
 from mocem_lab.course import handouts
@@ -16,6 +17,20 @@ def printed(cells):
     return "".join(out.get("text", "") for cell in cells for out in cell.get("outputs", []))
 
 
+def run_without_the_optimiser(notebook, folder):
+    """The kernel looks in its folder first, and there it finds a `mocem_opt` that refuses."""
+    (folder / "mocem_opt.py").write_text("raise ImportError('the optimiser is taken away')")
+    NotebookClient(notebook, km=OwnKernel(str(folder))).execute(cleanup_kc=True)
+
+
+def test_the_audit_needs_nothing_of_the_optimiser_and_notebook_6_does(tmp_path):
+    audit = handouts.stored_notebook("09_audit")
+    audit.cells[1].source += "\nruns, workers = 1, 1"
+    run_without_the_optimiser(audit, tmp_path)
+    with pytest.raises(CellExecutionError, match="taken away"):
+        run_without_the_optimiser(handouts.stored_notebook("06_limits"), tmp_path)
+
+
 @pytest.mark.parametrize("name", MARKED_NOTEBOOKS)
 def test_the_student_copy_runs_unsolved_and_then_the_solutions_pass(name, tmp_path):
     notebook = students.blank()[name]
@@ -24,7 +39,7 @@ def test_the_student_copy_runs_unsolved_and_then_the_solutions_pass(name, tmp_pa
     parameters.source += f"\nruns, workers = {4 if name == 'assignment' else 1}, 1"
     solutions = [new_code_cell(code) for code in students.solution_blocks(name)]
     unsolved, notebook.cells = len(notebook.cells), notebook.cells + solutions
-    NotebookClient(notebook, km=OwnKernel(str(tmp_path))).execute(cleanup_kc=True)
+    run_without_the_optimiser(notebook, tmp_path)
     before, after = printed(notebook.cells[:unsolved]), printed(notebook.cells[unsolved:])
     if name == "assignment":
         assert "ZDT1 shifted" in notebook.cells[-1].outputs[-1].data["text/plain"]

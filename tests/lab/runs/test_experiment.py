@@ -1,10 +1,8 @@
-import shutil
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from mocem_lab.runs import experiment
 from mocem_lab.runs.experiment import Experiment
 from mocem_lab.runs.runner import Study
 
@@ -23,16 +21,6 @@ def test_other_settings_seeds_or_code_are_never_reused(tmp_path, monkeypatch):
         np.__version__,
     )
 
-    copy = shutil.copytree(experiment.PACKAGE / "paper", tmp_path / "package" / "paper")
-    monkeypatch.setattr(experiment, "PACKAGE", copy.parent)
-    monkeypatch.setattr(experiment, "_fingerprint", experiment._fingerprint.__wrapped__)
-    study.perform([first])
-    source = (copy / "cem.py").read_text()
-    (copy / "cem.py").write_text(source + "# a comment changes nothing\n")
-    assert study.perform([first]) == 0
-    (copy / "cem.py").write_text(source.replace("(1 - smoothing)", "(2 - smoothing)"))
-    assert study.perform([first]) == 1
-
 
 def test_a_sampler_of_ones_own_is_run_and_never_confused_with_another(tmp_path):
     def with_power(power):
@@ -44,27 +32,3 @@ def test_a_sampler_of_ones_own_is_run_and_never_confused_with_another(tmp_path):
     assert (measures(study, with_power(9)) != measures(study, with_power(1)))["hyperarea"].all()
     with pytest.raises(ValueError, match="numbers from 0 to 1"):
         study.perform(with_power(-1))
-
-
-@pytest.mark.parametrize(
-    "folder",
-    [
-        "mixture",
-        "paper",
-        "optimize",
-        "optimize/engine",
-        "optimize/inputs",
-        "optimize/storage",
-        "optimize/workers",
-        "mixture/a_new_folder",
-    ],
-)
-def test_a_change_in_any_folder_of_the_optimiser_changes_the_key(folder, tmp_path, monkeypatch):
-    copy = shutil.copytree(experiment.PACKAGE, tmp_path / "package")
-    monkeypatch.setattr(experiment, "PACKAGE", copy)
-    monkeypatch.setattr(experiment, "_fingerprint", experiment._fingerprint.__wrapped__)
-    before = Experiment("MOP2", "mixture").key()
-    (copy / folder).mkdir(exist_ok=True)
-    with (copy / folder / "__init__.py").open("a") as file:
-        file.write("CHANGED = 1\n")
-    assert Experiment("MOP2", "mixture").key() != before

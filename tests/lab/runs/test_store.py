@@ -26,8 +26,9 @@ Study(40, workers=1, out=sys.argv[1]).perform([Experiment("MOP2", "beta", 2000)]
 # Storing each run, with a pause, leaves time for the kill even on a busy machine.
 SLOWLY = """
 import time
-from mocem_opt.storage.timing import SavingPace
-SavingPace.is_due = lambda pace, seconds: time.sleep(0.2) is None
+from mocem_lab.runs import runner, store
+runner.MOST_UNSAVED_SECONDS, add = 0, store.Store.add
+store.Store.add = lambda *given: (add(*given), time.sleep(0.2))
 """
 
 
