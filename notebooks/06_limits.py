@@ -232,7 +232,7 @@ table(tables.save(study, "ablation", pd.DataFrame(effects).rename_axis("mixture"
 # Here is the same experiment, run now on two of the problems.
 
 # %% tags=["nbval-ignore-output", "hide-input"]
-measured = comparison.gaps(study, plans.LIVE_ABLATION, at_most=3)
+measured = comparison.gaps(study, plans.LIVE_ABLATION, at_most=2)
 table(relative_gaps(measured).T.round(2))
 
 # %% [markdown]

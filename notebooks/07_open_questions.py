@@ -301,13 +301,14 @@ table(tables.save(study, "speed", ratios))
 # %% [markdown]
 # ### A small rerun
 #
-# Here are fresh runs beside the stored ones. Two each are too few for a test, but show the order of
-# magnitude. The peers take part if pymoo is installed.
+# Here are fresh runs beside the stored ones, after 2,000 evaluations. Two each are too few for a
+# test, but show the order of magnitude. The peers take part if pymoo is installed. Our two methods
+# know that budget now, while their stored runs were on their way to 15,000.
 
 # %% tags=["nbval-ignore-output", "hide-input"]
-live = comparison.gaps(study, plans.LIVE_COMPARISON, at_most=2)
-now = comparison.medians(live)
-table(pd.concat({"stored": comparison.medians(results).loc[now.index], "this run": now}))
+now = comparison.medians(comparison.gaps(study, plans.SHORT_RERUN, at_most=2))
+kept = comparison.medians(results, "gap 2000").loc[now.index]
+table(pd.concat({"stored": kept, "this run": now}))
 if not peers.installed():
     print('To rerun the peers too: pip install ".[peers]" in the checkout.')
 

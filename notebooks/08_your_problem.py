@@ -116,17 +116,18 @@ table(pd.DataFrame(rows, beams.to_frame().columns).T)
 # The cheap end is a sharp corner where all four constraints meet, and it holds little hypervolume,
 # so a search for the whole front spends little there. If you care about one end, minimise that
 # objective alone, with the front as a warm start. Such a corner is slow to reach, so we give it a
-# large budget. The model is cheap and the run is long, so we turn screening off.
+# large budget. The model is cheap and the run is long, so we turn screening off, and let the model
+# take a whole batch at a time.
 
 
 # %% tags=["nbval-ignore-output"]
 def cost_alone(x):
-    (cost, _), excess = beam(x)
-    return cost, excess
+    (cost, _), excess = beam(x.T)  # x is a whole batch, with a point in each row
+    return cost, np.column_stack(excess)
 
 
 start = beams.to_frame().nsmallest(100, "cost")
-long_run = {"max_evaluations": 60_000, "screening": False}
+long_run = {"max_evaluations": 60_000, "screening": False, "vectorized": True}
 cheapest = mocem.minimize(cost_alone, x0=start, **long_run, **beam_options)
 known = [beam([0.244369, 6.21861, 8.29147, 0.244369])[0][0], beam([1, 5, 10, 5])[0][1]]
 ends = {"known": known, "the front": beams.f.min(axis=0), "cost alone": [cheapest.f[0, 0], np.nan]}
@@ -198,6 +199,32 @@ errors = (two["simulated"] - two["formula"]).abs() / two["standard error"]
 print("Within three standard errors:", (errors < 3).all())
 
 # %% [markdown]
+# A search could call `simulate` as it is. But it will do so a thousand times, and for this line the
+# times at which parts leave follow from each other directly. That is ten times quicker, and gives
+# the same number.
+
+
+# %%
+def throughput(rates, buffers, seed, parts=400, warm_up=50):
+    times = np.random.default_rng(seed).exponential
+    durations = [times(1 / rate, warm_up + parts).tolist() for rate in rates]
+    left, sizes = [[] for _ in rates], [int(size) for size in buffers]
+    for part in range(warm_up + parts):
+        now = 0.0
+        for m, earlier in enumerate(left):
+            if part > 0:
+                now = max(now, earlier[-1])  # wait for the machine
+            now += durations[m][part]
+            if m < len(sizes) and part > sizes[m]:
+                now = max(now, left[m + 1][part - sizes[m] - 1])  # wait for room
+            earlier.append(now)
+    return parts / (left[-1][-1] - left[-1][warm_up - 1])
+
+
+case = [1.0, 0.8, 1.2], [0, 3], 7
+print("The same as with SimPy:", np.isclose(throughput(*case), simulate(*case)))
+
+# %% [markdown]
 # ### Optimise
 #
 # Our line has a slow third machine, and each of its three buffers may hold 0 to 6 parts. With
@@ -210,7 +237,7 @@ RATES = [1.1, 1.1, 0.9, 1.1]
 
 
 def line(buffers, seed):
-    return simulate(RATES, buffers, seed), buffers.sum()
+    return throughput(RATES, buffers, seed), buffers.sum()
 
 
 lines = mocem.minimize(
@@ -281,7 +308,7 @@ log = Path(scratch.name, "line.csv")
 
 
 def slow_line(buffers):
-    return {"throughput": simulate(RATES, buffers, seed=0), "space": buffers.sum()}
+    return {"throughput": throughput(RATES, buffers, seed=0), "space": buffers.sum()}
 
 
 job = {

@@ -80,4 +80,5 @@ def frequencies(counts: Integers, population: int) -> Integers:
     """The frequency vectors R_i. Reading: the counts, scaled to add up to exactly N."""
     # Rounding the running total, not each count, keeps the sum exact.
     running = counts.cumsum(axis=1) * population / counts.sum(axis=1, keepdims=True)
-    return np.diff(np.rint(running).astype(np.int64), axis=1, prepend=0)
+    rounded = np.rint(running).astype(np.int64)
+    return np.hstack([rounded[:, :1], rounded[:, 1:] - rounded[:, :-1]])

@@ -160,7 +160,7 @@ def evaluated(evaluate: Model, x: Matrix) -> Points:
             "evaluate must return objectives (N, K) and violations (N, constraints); "
             "mocem.Problem(fun, bounds).evaluate does that for any function"
         )
-    worked = finite_rows(np.hstack(outcome))
+    worked = finite_rows(outcome[0]) & finite_rows(outcome[1])
     if not worked.any():
         raise ValueError("the model gave NaN or inf for a whole sample; mocem.minimize allows that")
     return Points(x, *outcome)[worked]

@@ -36,8 +36,8 @@ def truncated_normal(mean: Vector, rng: Generator, sigma: Vector | float = 1.0) 
 
 def per_value(per_class: Matrix, frequencies: Integers) -> Matrix:
     """Steps 4-7 and 12-16: repeat each class's entry, once for each value that it is to get."""
-    entries = np.broadcast_to(per_class, frequencies.shape)
-    return np.repeat(entries, frequencies.ravel()).reshape(len(frequencies), -1)
+    entries = np.full(frequencies.shape, per_class)  # one number may stand for all the classes
+    return entries.repeat(frequencies.ravel()).reshape(len(frequencies), -1)
 
 
 def into_classes(places: Matrix, edges: Matrix, frequencies: Integers) -> Matrix:
@@ -74,7 +74,7 @@ def elite_parameters(histogram: Histogram, bounds: Matrix, sampler: str) -> Matr
     """Step 20, or Algorithm 5, step 1: per variable (mean, sigma) or (alpha, beta), as two rows."""
     # The histogram holds each class's moments, and those of the whole Elite follow from them.
     shares = histogram.counts / histogram.counts.sum(axis=1, keepdims=True)
-    widths = np.diff(histogram.edges, axis=1)
+    widths = histogram.edges[:, 1:] - histogram.edges[:, :-1]
     class_means = histogram.edges[:, :-1] + widths * histogram.mean
     mean = (shares * class_means).sum(axis=1)
     variance_within = widths**2 * np.maximum(histogram.variance, 0)

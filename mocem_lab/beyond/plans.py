@@ -92,6 +92,8 @@ OBJECTIVES = traced(
 # The small parts of those studies that notebooks 6 and 7 rerun.
 _LIVE = ["MOP4", "ZDT1 reflected"]
 LIVE_ABLATION = ablation(_LIVE)
-LIVE_COMPARISON = traced(_LIVE, ["mixture", "enhanced", *peers.PEERS * peers.installed()])
+_LIVE_SOLVERS = ["mixture", "enhanced", *peers.PEERS * peers.installed()]
+SHORT_RERUN = traced(_LIVE, _LIVE_SOLVERS, 2_000)
+LIVE_COMPARISON = traced(_LIVE, _LIVE_SOLVERS)  # which the released copies of notebook 7 rerun
 # Those parts by notebook, each with its most runs.
-LIVE = {"06_limits": [(LAYOUTS + LIVE_ABLATION, 3)], "07_open_questions": [(LIVE_COMPARISON, 2)]}
+LIVE = {"06_limits": [(LAYOUTS, 3), (LIVE_ABLATION, 2)], "07_open_questions": [(SHORT_RERUN, 2)]}

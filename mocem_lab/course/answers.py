@@ -5,10 +5,12 @@ import json
 import re
 import symtable
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-import nbformat
 from IPython.core.inputtransformer2 import TransformerManager
+
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
 
 LARGEST_NOTEBOOK = 50_000_000  # bytes; an executed lesson has under one million
 
@@ -22,12 +24,14 @@ class Piece(NamedTuple):
     functions_use: set[str]  # the global names that its functions look up when they are called
 
 
-def read_notebook(path: Path) -> nbformat.NotebookNode:
+def read_notebook(path: Path) -> "NotebookNode":
     """Return a notebook's cells without their outputs. A ValueError says why it cannot be read."""
     if not path.is_file():
         raise ValueError(f"{path.name} is missing")
     if path.stat().st_size > LARGEST_NOTEBOOK:
         raise ValueError(f"{path.name} is larger than {LARGEST_NOTEBOOK // 10**6} MB")
+    import nbformat  # this takes two seconds, and notebook 5 may have no notebook to read
+
     content = path.read_bytes()
     makers = {"code": nbformat.v4.new_code_cell, "markdown": nbformat.v4.new_markdown_cell}
     try:
@@ -41,7 +45,7 @@ def read_notebook(path: Path) -> nbformat.NotebookNode:
     return nbformat.v4.new_notebook(cells=kept)
 
 
-def code_for(name: str, notebook: nbformat.NotebookNode) -> str:
+def code_for(name: str, notebook: "NotebookNode") -> str:
     """Return the code that defines a name, with all that it uses, in the notebook's order.
 
     The lesson's studies and pictures are left out, because no answer uses them. If no cell defines

@@ -17,7 +17,8 @@ def interval(values: Any) -> float:
     """Half the width of the 95% t interval for the mean."""
     if len(values) < 2:
         return np.nan
-    return float(scipy.stats.t.ppf(1 - ALPHA / 2, len(values) - 1) * scipy.stats.sem(values))
+    error = np.std(np.asarray(values), ddof=1) / np.sqrt(len(values))
+    return float(scipy.special.stdtrit(len(values) - 1, 1 - ALPHA / 2) * error)
 
 
 def t_test(first: Any, second: Any) -> tuple[float, float]:
@@ -33,7 +34,7 @@ def rank_test(first: Any, second: Any) -> tuple[float, float]:
 
     A is the chance that a value of the first sample exceeds one of the second; 0.5 is no effect.
     """
-    test = scipy.stats.mannwhitneyu(first, second)
+    test = scipy.stats.mannwhitneyu(np.asarray(first), np.asarray(second))
     return float(test.statistic / len(first) / len(second)), float(
         np.nan_to_num(test.pvalue, nan=1)
     )

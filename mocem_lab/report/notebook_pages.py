@@ -2,14 +2,14 @@
 
 from collections.abc import Collection
 from pathlib import Path, PurePosixPath
-from typing import Any
 
 import nbformat
-from jinja2 import pass_context
 from latex2mathml.converter import convert as to_mathml
-from nbconvert import HTMLExporter
+from nbconvert.filters import strip_ansi
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+from pygments import highlight
 from pygments.formatters import HtmlFormatter
+from pygments.lexers.python import PythonLexer
 
 from mocem.atomic import write_text
 from mocem_lab.report.results_page import render
@@ -40,23 +40,18 @@ class OfflineMarkdown(IPythonRenderer):
         return text
 
 
-class OfflineExporter(HTMLExporter):
-    """Exports the cells alone, with none of the scripts that nbconvert loads from the web."""
-
-    pages: Collection[str] = ()
-
-    @pass_context
-    def markdown2html(self, context: Any, source: str) -> Any:
-        return MarkdownWithMath(renderer=OfflineMarkdown(self.pages)).render(source)
-
-
 def write_page(folder: Path, name: str, linked: Collection[str]) -> None:
     """Write NAME.html beside the executed NAME.ipynb. Only notebooks in `linked` get links."""
-    exporter = OfflineExporter(
-        template_name="basic", exclude_input_prompt=True, exclude_output_prompt=True
+    cells = nbformat.read(folder / f"{name}.ipynb", as_version=4).cells
+    # papermill adds a cell with this run's parameters, which takes the place of the defaults.
+    cells = [cell for cell in cells if "parameters" not in cell.metadata.get("tags", [])]
+    page = render(
+        "notebook_page.html",
+        name=name,
+        cells=cells,
+        markdown=MarkdownWithMath(renderer=OfflineMarkdown(linked)).render,
+        python=lambda code: highlight(code, PythonLexer(), HtmlFormatter()),
+        strip_ansi=strip_ansi,
+        code_style=HtmlFormatter().get_style_defs(".highlight"),
     )
-    exporter.pages = linked
-    cells, _ = exporter.from_notebook_node(nbformat.read(folder / f"{name}.ipynb", as_version=4))
-    code_style = HtmlFormatter().get_style_defs(".highlight")
-    page = render("notebook_page.html", name=name, cells=cells, code_style=code_style)
     write_text(folder / f"{name}.html", page)

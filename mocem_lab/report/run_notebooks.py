@@ -9,8 +9,8 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import suppress
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,19 @@ from mocem_lab.report import contents
 from mocem_lab.report.alt_texts import add_alt_texts
 from mocem_lab.report.kernels import LocalKernel
 from mocem_lab.report.style import compact
+
+# Drawing is half of a notebook's time, and these settings spare the drawings that nobody sees.
+KERNEL_SETTINGS = """
+# Our figures lay themselves out, so cropping them would only draw each a second time.
+c.InlineBackend.print_figure_kwargs = {"bbox_inches": None}
+c.IPKernelApp.exec_lines = [
+    # Matplotlib makes so many small objects that the garbage collector would keep interrupting it.
+    "import gc as _gc; _gc.set_threshold(200_000)",
+    # After each cell, pyplot would draw every figure once more, for a window that is not there.
+    "import matplotlib.pyplot as _plt; _plt.close(_plt.figure())",
+    "_plt.uninstall_repl_displayhook()",
+]
+"""
 
 
 class OwnKernel(LocalKernel):
@@ -46,9 +59,7 @@ class OwnKernel(LocalKernel):
             "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         }
         self.scratch = scratch
-        # Our figures lay themselves out, so cropping them would only draw each a second time.
-        settings = Path(scratch, "profile_default", "ipython_kernel_config.py")
-        write_text(settings, 'c.InlineBackend.print_figure_kwargs = {"bbox_inches": None}\n')
+        write_text(Path(scratch, "profile_default", "ipython_kernel_config.py"), KERNEL_SETTINGS)
 
     @property
     def kernel_spec(self) -> KernelSpec:
@@ -57,69 +68,105 @@ class OwnKernel(LocalKernel):
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         await super().start_kernel(**options | {"env": self.environment, "cwd": self.scratch})
 
+    def forget(self) -> None:
+        """Empty the kernel for another notebook. The libraries stay loaded, which saves seconds."""
+        client = self.blocking_client()
+        client.start_channels()
+        try:
+            client.execute_interactive("get_ipython().reset()", silent=True, timeout=60)
+        finally:
+            client.stop_channels()
+
+
+@contextmanager
+def own_kernel() -> Iterator[OwnKernel]:
+    """Yield a kernel with a scratch folder, and remove both afterwards."""
+    with tempfile.TemporaryDirectory(prefix="mocem-", ignore_cleanup_errors=True) as scratch:
+        kernel = OwnKernel(scratch)
+        try:
+            yield kernel
+        finally:
+            if kernel.has_kernel:
+                run_sync(kernel.shutdown_kernel)()
+
 
 def execute_all(
     names: list[str], folder: Path, parameters: dict[str, Any], lanes: int
 ) -> Iterator[tuple[str, float, str]]:
     """Each notebook as it ends: its name, its seconds, and why it failed, if it did."""
+    waiting = list(names)  # taken from the end, because the later notebooks take longest
+    outcomes: dict[str, Future] = {name: Future() for name in names}
     kernels: list[OwnKernel] = []
 
-    def timed(name: str) -> tuple[str, float, str]:
-        started = time.monotonic()
-        notebook, cause = execute(name, parameters, kernels)
-        write_text(folder / f"{name}.ipynb", nbformat.writes(notebook) + "\n")
-        return name, time.monotonic() - started, cause
+    def execute_next(kernel: OwnKernel) -> bool:
+        """Execute a waiting notebook, and return True if it ran to its end."""
+        name, started = waiting.pop(), time.monotonic()
+        try:
+            notebook, cause = execute(name, parameters, kernel)
+            write_text(folder / f"{name}.ipynb", nbformat.writes(notebook) + "\n")
+        except Exception as error:  # such as a full disk: it is raised again below
+            outcomes[name].set_exception(error)
+            return False
+        outcomes[name].set_result((name, time.monotonic() - started, cause))
+        return not cause
 
-    pool = ThreadPoolExecutor(lanes)
-    try:
-        # The later notebooks take longest, so they go first.
-        for finished in as_completed([pool.submit(timed, name) for name in reversed(names)]):
-            yield finished.result()
-    finally:  # kernels do not hear a Ctrl-C, so those that still run are ended here
-        pool.shutdown(wait=False, cancel_futures=True)
-        for kernel in kernels:
-            with suppress(RuntimeError, OSError):
-                run_sync(kernel.signal_kernel)(signal.SIGTERM)
-        pool.shutdown()
+    def work() -> None:
+        """Keep one kernel for notebook after notebook, and take a new one after a failure."""
+        with suppress(IndexError):  # none is waiting any more
+            while waiting:
+                with own_kernel() as kernel:
+                    kernels.append(kernel)
+                    while execute_next(kernel):
+                        pass
+
+    with ThreadPoolExecutor(lanes) as pool:
+        for _ in range(min(lanes, len(names))):
+            pool.submit(work)
+        try:
+            for finished in as_completed(outcomes.values()):
+                yield finished.result()
+        finally:  # kernels do not hear a Ctrl-C, so those that still run are ended here
+            waiting.clear()
+            for kernel in kernels:
+                with suppress(RuntimeError, OSError):
+                    run_sync(kernel.signal_kernel)(signal.SIGTERM)
 
 
 def execute(
-    name: str, parameters: dict[str, Any], kernels: list[OwnKernel]
+    name: str, parameters: dict[str, Any], kernel: OwnKernel
 ) -> tuple[nbformat.NotebookNode, str]:
     """A notebook, run from its source as far as it goes, and why it failed, if it did."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     notebook, cause = jupytext.read(contents.NOTEBOOKS / f"{name}.py"), ""
-    with tempfile.TemporaryDirectory(prefix="mocem-", ignore_cleanup_errors=True) as scratch:
-        kernel, executed = OwnKernel(scratch), Path(scratch, "executed.ipynb")
-        kernels.append(kernel)
-        try:
-            papermill.execute_notebook(
-                notebook,
-                str(executed).replace("{", "{{").replace("}", "}}"),  # it is taken as a template
-                parameters,
-                kernel_name="python3",
-                language="python",
-                progress_bar=False,
-                stderr_file=sys.stderr,
-                request_save_on_cell_execute=False,
-                km=kernel,
-            )
-        except papermill.PapermillExecutionError as error:
-            cause = f"cell {error.exec_count} raised {error.ename}: {error.evalue}"
-        except RuntimeError as error:  # the kernel died
-            cause = str(error)
-        finally:
-            if kernel.has_kernel:
-                run_sync(kernel.shutdown_kernel)()
-        if executed.exists():
-            notebook = nbformat.read(executed, as_version=4)
-            add_alt_texts(notebook)
+    executed = Path(kernel.scratch, f"{name}.ipynb")
+    if kernel.has_kernel:
+        kernel.forget()
+    try:
+        papermill.execute_notebook(
+            notebook,
+            str(executed).replace("{", "{{").replace("}", "}}"),  # it is taken as a template
+            parameters,
+            kernel_name="python3",
+            language="python",
+            progress_bar=False,
+            stderr_file=sys.stderr,
+            request_save_on_cell_execute=False,
+            km=kernel,
+        )
+    except papermill.PapermillExecutionError as error:
+        cause = f"cell {error.exec_count} raised {error.ename}: {error.evalue}"
+    except RuntimeError as error:  # the kernel died
+        cause = str(error)
+    if executed.exists():
+        notebook = nbformat.read(executed, as_version=4)
+        add_alt_texts(notebook)
     return notebook, cause
 
 
 def refresh(name: str) -> None:
     """Rewrite the executed notebook beside its source, with no trace of the time or the machine."""
-    notebook, cause = execute(name, {}, [])
+    with own_kernel() as kernel:
+        notebook, cause = execute(name, {}, kernel)
     if cause:
         raise ChildProcessError(f"{name} failed: {cause}")
     language = {"language_info": {"name": "python", "pygments_lexer": "ipython3"}}

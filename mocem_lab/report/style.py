@@ -63,10 +63,12 @@ def legend_below(axes: Any) -> None:
 def save(study: Study, name: str) -> None:
     """Write the current figure as PNG and PDF."""
     figure = plt.gcf()
+    if engine := figure.get_layout_engine():  # lay it out once, and not again for each drawing
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     for kind in "png", "pdf":
         with atomic_write(study.out / "figures" / f"{name}.{kind}") as draft:
             figure.savefig(draft, format=kind, dpi=130)
-        figure.set_layout_engine(None)  # laying it out once is enough, and is half the work
 
 
 def compact(picture: Image.Image) -> str:

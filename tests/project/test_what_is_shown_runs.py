@@ -40,7 +40,7 @@ EDITS = {
     "sampling:draw": ('== "normal"', '!= "normal"', BETA),
     "sampling:draw_normals": ("rng.random(", "0.5 * rng.random(", ORIGINAL),
     "sampling:truncated_normal": ("return mean +", "return 0.9 * mean +", ORIGINAL),
-    "sampling:per_value": ("np.repeat(entries,", "np.repeat(0.9 * entries,", BETA),
+    "sampling:per_value": ("shape, per_class)", "shape, 0.9 * per_class)", BETA),
     "sampling:into_classes": ("places * (", "places**2 * (", BETA),
     "sampling:fit_beta": ("mean * strength,", "2 * mean * strength,", BETA),
     "sampling:draw_betas": ("per_value(alpha,", "per_value(beta,", BETA),

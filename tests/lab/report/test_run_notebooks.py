@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 
+import nbformat
 import pytest
 
 from mocem_lab.cli import main
@@ -47,3 +48,13 @@ sys.exit(mocem_lab.cli.main(["reproduce"]))"""
     assert command.wait(120) == 130
     with pytest.raises(ProcessLookupError):
         os.kill(int(os.readlink(started)), 0)
+
+
+def test_notebooks_that_share_a_kernel_share_no_names_and_survive_its_death(notebooks, tmp_path):
+    report = "import os; print('secret' in globals(), os.getpid()); secret = 1"
+    notebooks(last=report, dead="import os; os._exit(1)", second=report, first=report)
+    assert main(["reproduce", "--workers", "1", "--out", str(tmp_path / "out")]) == 1
+    paths = [path for path in sorted(tmp_path.glob("out/*/*.ipynb")) if "dead" not in path.name]
+    last, second, first = (printed_by(path).split() for path in paths)
+    assert first == second != last and last[0] == first[0] == "False"
+    assert {nbformat.read(path, 4).cells[-1].execution_count for path in paths} == {3}
