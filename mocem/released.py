@@ -59,6 +59,7 @@ NAMES = {
     "mocem_lab.beyond.charts": {
         "shares_against_the_paper": "mocem_lab.report.verdict_charts:paper_against_ours"
     },
+    "mocem_lab.evidence.claims": {"claims": "mocem_lab.evidence.judging:claims"},
     "mocem_lab.report.paper_figures": {"*": "mocem_lab.report.style"},
     "mocem_lab.runs.plans": {"*": "mocem_lab.beyond.plans"},
     "mocem_lab.teaching.idea_pictures": {"*": "mocem_lab.beyond.pictures"},

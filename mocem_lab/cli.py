@@ -6,10 +6,12 @@ import os
 import sys
 from importlib.util import find_spec
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from mocem.arguments import choice, number, whole_number, workers
 from mocem.benchmarks.data import DATA
+
+DIFFERS = 3  # the exit status of `reproduce --check`
 
 
 class _Parser(argparse.ArgumentParser):
@@ -30,10 +32,29 @@ def _parser() -> argparse.ArgumentParser:
 
     reproduce = command("reproduce", _reproduce, "run the notebooks; write tables and figures")
     reproduce.add_argument("notebooks", nargs="*", metavar="NOTEBOOK", help="by default, all")
-    reproduce.add_argument("--runs", type=int, default=10, help="per experiment (default 10)")
     reproduce.add_argument(
-        "--seed", type=int, default=1, help="default 1; 0 replays what is stored"
+        "--reading",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="change a setting of the paper's methods, as in shuffle=True; may be repeated",
     )
+    reproduce.add_argument(
+        "--check",
+        action="store_true",
+        help=f"exit with status {DIFFERS} if this run differs from the stored study",
+    )
+
+    compare = command("compare", _compare, "put a search of your own through the paper's problems")
+    compare.add_argument(
+        "target",
+        metavar="FILE:FUNCTION",
+        help="a function(evaluate, bounds, budget, rng) -> (x, f)",
+    )
+
+    for each in reproduce, compare:
+        each.add_argument("--runs", type=int, default=10, help="per experiment (default 10)")
+        each.add_argument("--seed", type=int, default=1, help="default 1; 0 replays what is stored")
 
     notebooks = command("notebooks", _notebooks, "copy the notebooks; no file is overwritten")
     notebooks.add_argument("folder", type=Path, metavar="DIR")
@@ -51,7 +72,7 @@ def _parser() -> argparse.ArgumentParser:
     regenerate.add_argument("studies", nargs="*", metavar="STUDY", help="by default, all")
     regenerate.add_argument("--data", type=Path, default=DATA, help="default: mocem's own data")
 
-    for each in reproduce, regenerate:
+    for each in reproduce, compare, regenerate:
         each.add_argument("--workers", type=int, default=-1, help="processes (default: all cores)")
         each.add_argument("--scheduler", default="", metavar="ADDRESS", help="of a Dask cluster")
         each.add_argument("--out", type=Path, default="out", metavar="DIR", help="default: out")
@@ -61,17 +82,34 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _reproduce(options: argparse.Namespace) -> None:
-    from mocem_lab.report import reproduce
+def _study_parameters(options: argparse.Namespace) -> dict[str, Any]:
+    """Return the checked parameters of a study."""
     from mocem_lab.runs import runner
 
-    notebooks = reproduce.resolve(options.notebooks)
     parameters = {name: getattr(options, name) for name in ("runs", "seed", "workers", "scheduler")}
     runner.check_parameters(**parameters)
     if options.scheduler:  # one that does not answer is reported before any work
         runner.connect(options.scheduler).close()
-    reproduce.reproduce(notebooks, options.out, parameters)
-    print(f"Open {options.out / 'index.html'}")
+    return parameters
+
+
+def _reproduce(options: argparse.Namespace) -> int:
+    from mocem_lab.report import reproduce
+
+    notebooks, parameters = reproduce.resolve(options.notebooks), _study_parameters(options)
+    parameters["reading"] = " ".join(options.reading)
+    outcome = reproduce.reproduce(notebooks, options.out, parameters)
+    # If the run differs from the stored study, that is the last thing said.
+    lines = [f"Open {options.out / 'index.html'}", outcome.headline(), outcome.agreement]
+    print("\n".join(filter(None, lines)))
+    return DIFFERS if options.check and outcome.differs else 0
+
+
+def _compare(options: argparse.Namespace) -> None:
+    from mocem_lab.report import compare
+
+    print(compare.compare(options.target, options.out, _study_parameters(options)))
+    print(f"Open {options.out / 'compare.html'}")
 
 
 def _notebooks(options: argparse.Namespace) -> None:
@@ -144,11 +182,10 @@ def main(arguments: list[str] | None = None) -> int:
         _prepare_the_process()
     options = _parser().parse_args(arguments)
     try:
-        options.action(options)
+        return int(options.action(options) or 0)
     except (ValueError, OSError) as error:
         print(f"mocem: error: {' '.join(str(error).splitlines())}", file=sys.stderr)
         return 1 if isinstance(error, ChildProcessError) else 2
     except KeyboardInterrupt:
         print("mocem: interrupted; the same command resumes the work", file=sys.stderr)
         return 130
-    return 0

@@ -43,6 +43,7 @@ seed = 1  # 0 is the seed of the stored studies
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # the address of a Dask cluster, if you have one
 out = ""  # a folder for the runs, tables and figures; by default a temporary one
+reading = ""  # other settings for the experiments of the later notebooks, such as "shuffle=True"
 
 # %% tags=["hide-input"]
 import numpy as np
@@ -56,8 +57,9 @@ from mocem_lab.runs.runner import Study
 from mocem_lab.teaching import idea_pictures, step_pictures
 from mocem_lab.teaching.display import show
 from mocem_lab.teaching.slider import slider
+from mocem_lab.teaching.trials import shares
 
-study = Study(runs, seed, workers, scheduler, out)  # checks the parameters
+study = Study(runs, seed, workers, scheduler, out, reading)  # checks the parameters
 rng = np.random.default_rng(1)  # for the worked examples
 
 # %% [markdown]
@@ -415,8 +417,16 @@ print(f"{len(f)} points, with {share:.3f} of the true hyperarea")
 #
 # <!-- alt: The points of one run lie along MOP4's true front of three pieces and a point. -->
 
-# %% tags=["hide-input"]
-print("Within 5% of the true hyperarea:", 0.95 < share <= 1)
+# %% [markdown]
+# ## A check that can fail
+#
+# Each of notebooks 1 to 5 ends its experiments with a check, which the project's tests compare with
+# the output below. Random points reach about three quarters of MOP4's hyperarea, so this one fails
+# if the search no longer learns from its Elite. `shares` makes five runs.
+
+# %% tags=["check"]
+typical = np.median(shares(moo_cem, "MOP4", seed=study.seed))
+print("MOO CEM reaches 95% of MOP4's hyperarea:", typical > 0.95)
 
 # %% [markdown]
 # ## What we learned
@@ -495,12 +505,7 @@ check("1.2", my_dominates)
 
 # %% tags=["nbval-ignore-output"]
 def shares_on_zdt1(inversion):
-    zdt1, search = mocem.benchmarks.get("ZDT1"), variant("original", inversion=inversion)
-    shares = []
-    for number in range(5):
-        x, f = search(zdt1.evaluate, zdt1.bounds, 15_000, np.random.default_rng(number))
-        shares.append(zdt1.share(f))
-    return np.array(shares)
+    return shares(variant("original", inversion=inversion), "ZDT1")
 
 
 shares_on_zdt1(inversion=0.3).round(2)

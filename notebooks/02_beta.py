@@ -25,22 +25,23 @@ seed = 1  # 0 is the seed of the stored studies
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # the address of a Dask cluster, if you have one
 out = ""  # a folder for the runs, tables and figures; by default a temporary one
+reading = ""  # other settings for the experiments, such as "shuffle=True extra_classes=5"
 
 # %% tags=["hide-input"]
 import numpy as np
 
-import mocem
 from mocem.paper import sampling, variant
 from mocem_lab.course.checks import check, reveal
-from mocem_lab.evidence import claims, control, side_by_side, tables
+from mocem_lab.evidence import control, judging, side_by_side, tables
 from mocem_lab.report import paper_figures, style
 from mocem_lab.runs import plans
 from mocem_lab.runs.runner import Study
 from mocem_lab.teaching import idea_pictures, step_pictures
 from mocem_lab.teaching.display import caption, claims_table, paper_table, show, table
 from mocem_lab.teaching.slider import slider
+from mocem_lab.teaching.trials import shares
 
-study = Study(runs, seed, workers, scheduler, out)
+study = Study(runs, seed, workers, scheduler, out, reading)
 rng = np.random.default_rng(2)
 
 # %% [markdown]
@@ -196,9 +197,9 @@ paper_table(table1, 1)
 print(tables.agreement(study, plans.TABLE_1 + plans.CONTROL_1))
 
 # %% [markdown]
-# > **Comment.** Most MOP rows are near the paper's. On the ZDT problems most of ours are far
-# > *above* it, and so is beta on MOP1. That is no success: it shows that our method is not quite
-# > the authors'.
+# > **Comment.** In the stored study, most MOP rows are near the paper's. On the ZDT problems most
+# > of ours are far *above* it, and so is beta on MOP1. That is no success: it shows that our method
+# > is not quite the authors'.
 # >
 # > MOP1 is all or nothing. A run either finds the tiny Pareto set or closes in beside it, so its
 # > mean is roughly a success rate. A steep beta can pile the whole Elite on one value, so it fails
@@ -219,9 +220,10 @@ print(f"The yardstick is a share of {control.yardstick():.3f}.")
 table(control.comparison(plans.TABLE_1))
 
 # %% [markdown]
-# > **Comment.** Here the search earns its keep. Both methods beat blind sampling on all eight
-# > problems, and on MOP1, ZDT1 and ZDT3 blind sampling finds next to nothing. MOP3 and MOP6 are
-# > easy: random points alone pass the yardstick there, so a high share on those two says little.
+# > **Comment.** This table is the stored study's, and here the search earns its keep. Both methods
+# > beat blind sampling on all eight problems, and on MOP1, ZDT1 and ZDT3 blind sampling finds next
+# > to nothing. MOP3 and MOP6 are easy: random points alone pass the yardstick there, so a high
+# > share on those two says little.
 #
 # ## Is the difference real? Table 2
 #
@@ -241,8 +243,8 @@ table(side_by_side.t_tests(tables.tests_table(study)))
 caption("Table 2")
 
 # %% [markdown]
-# > **Question.** On MOP6 beta's lead is under 0.002 of the hyperarea, and the test rejects. With
-# > 500 runs, what does "significant" tell you?
+# > **Question.** On MOP6 beta's stored lead is under 0.002 of the hyperarea, and the test rejects.
+# > With 500 runs, what does "significant" tell you?
 
 # %% [markdown]
 # ## Figures 2 to 4
@@ -250,20 +252,21 @@ caption("Table 2")
 # **Paper.** Each figure shows the two methods' Pareto sets, worked out anew after all 500 runs,
 # with the true one.
 #
-# > **Reading.** We take that to mean the non-dominated points of the 500 runs **pooled**.
+# > **Reading.** We take that to mean the non-dominated points of all the runs **pooled**. Our
+# > figures pool the runs that were just made.
 #
 # > **Comment.** Pooling flatters both methods, since one good run hides any number of bad ones. So
 # > below the pooled fronts we show what a single run achieves.
 
-# %% tags=["hide-input"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 paper_figures.pooled_fronts(study, 2)
 caption("Figure 2")
 
-# %% tags=["hide-input"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 paper_figures.pooled_fronts(study, 3)
 caption("Figure 3")
 
-# %% tags=["hide-input"]
+# %% tags=["nbval-ignore-output", "hide-input"]
 paper_figures.pooled_fronts(study, 4)
 caption("Figure 4")
 
@@ -272,19 +275,35 @@ caption("Figure 4")
 #
 # The paper's **conclusion** comes first, and then the **observations** that support it. Each has
 # one test, which runs first on the paper's own tables. If they fail it, the claim is an
-# **erratum**. Otherwise our stored study decides. A **run time** of ours measures our code and not
-# the authors', so it is reported and not judged.
+# **erratum**. Otherwise it gets two verdicts, one from the runs just made and one from the stored
+# study. A few runs cannot settle everything, so a claim may be **too close to call**; the
+# [audit](09_audit.ipynb) gives the rule. A **run time** of ours measures our code and not the
+# authors', so it is reported and not judged.
 
-# %% tags=["hide-input"]
-claims_table(claims.claims().query("topic == 'beta sampling'"))
+# %% tags=["nbval-ignore-output", "hide-input"]
+claims_table(judging.claims_on("beta sampling", study))
+
+# %% [markdown]
+# ## A check that can fail
+#
+# Both lines turn False if the beta is no longer fitted to its class.
+
+# %% tags=["check"]
+on_zdt1 = [shares(variant(name), "ZDT1", seed=study.seed) for name in ("beta", "original")]
+print("Beta beats the original on ZDT1:", np.median(on_zdt1[0]) > np.median(on_zdt1[1]))
+on_mop6 = shares(variant("beta"), "MOP6", seed=study.seed)
+print("Beta misses under 0.1% of MOP6's hyperarea:", np.median(on_mop6) > 0.999)
 
 # %% [markdown]
 # ## What we learned
 #
+# The results here are those of the stored study.
+#
 # - A fitted beta puts new values where the Elite is within a class; the truncated normal does not.
 # - That helps on the ZDT problems, as the paper says, though by far less than it reports for ZDT2
-#   and ZDT3. It also helps a little on MOP3 and MOP4, where the paper finds no gain. It hurts a
-#   little on MOP2, and much on MOP1, where closing in early is fatal.
+#   and ZDT3. It hurts a little on MOP2, and much on MOP1, where closing in early is fatal.
+# - It also helps a little on MOP3, where the paper finds no difference. On MOP4 we contradict the
+#   paper: it finds a clear loss for beta, and we find a clear gain.
 # - Both methods beat blind sampling on every problem of Table 1.
 # - In our code beta is not the faster. It has more to compute, and keeps a larger Elite.
 # - Keep one fact for [notebook 6](06_limits.ipynb): on ZDT, 29 of the 30 variables are best at
@@ -358,16 +377,9 @@ check("2.2", my_fit_beta)
 
 # %% tags=["nbval-ignore-output"]
 def lead_of_beta(extra_classes, runs=5):
-    zdt3 = mocem.benchmarks.get("ZDT3")
-
-    def mean_share(method):
-        search, shares = variant(method, extra_classes=extra_classes), []
-        for number in range(runs):
-            x, f = search(zdt3.evaluate, zdt3.bounds, 15_000, np.random.default_rng(number))
-            shares.append(zdt3.share(f))
-        return np.mean(shares)
-
-    return mean_share("beta") - mean_share("original")
+    of_beta = shares(variant("beta", extra_classes=extra_classes), "ZDT3", runs)
+    of_the_original = shares(variant("original", extra_classes=extra_classes), "ZDT3", runs)
+    return of_beta.mean() - of_the_original.mean()
 
 
 print(f"{lead_of_beta(extra_classes=0):.3f}")

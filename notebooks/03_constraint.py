@@ -25,6 +25,7 @@ seed = 1  # 0 is the seed of the stored studies
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # the address of a Dask cluster, if you have one
 out = ""  # a folder for the runs, tables and figures; by default a temporary one
+reading = ""  # other settings for the experiments, such as "shuffle=True extra_classes=5"
 
 # %% tags=["hide-input"]
 import numpy as np
@@ -34,15 +35,16 @@ from mocem.paper import penalty, variant
 from mocem.paper.moo_cem import best_with_penalty, modified_objectives
 from mocem.points import to_unit_range
 from mocem_lab.course.checks import check, reveal
-from mocem_lab.evidence import claims, control, stored, tables
+from mocem_lab.evidence import control, judging, stored, tables
 from mocem_lab.report import paper_figures
 from mocem_lab.runs import plans
 from mocem_lab.runs.runner import Study
 from mocem_lab.teaching import step_pictures
 from mocem_lab.teaching.display import caption, claims_table, paper_table, show, table
 from mocem_lab.teaching.slider import slider
+from mocem_lab.teaching.trials import shares
 
-study = Study(runs, seed, workers, scheduler, out)
+study = Study(runs, seed, workers, scheduler, out, reading)
 rng = np.random.default_rng(3)
 
 # %% [markdown]
@@ -151,8 +153,8 @@ table(pd.DataFrame(np.column_stack(parts), list("ABCD"), ["violation", *headings
 
 # %% tags=["nbval-ignore-output", "hide-input"]
 cloud = rng.random((60, 2))
-shares = [0, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 1]
-slider("feasible share", shares, lambda share: step_pictures.penalty_at_work(cloud, share), start=2)
+steps = [0, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 1]
+slider("feasible share", steps, lambda share: step_pictures.penalty_at_work(cloud, share), start=2)
 
 # %% [markdown]
 # *Move the slider. The infeasible points that make the Elite lie just beyond the line. With nothing
@@ -200,10 +202,10 @@ paper_figures.pooled_fronts(study, 5)
 caption("Figure 5")
 
 # %% [markdown]
-# The hyperareas are near the paper's, but on MOP-C1 and MOP-C2 our epsilon is far above its value.
-# Perhaps it meant another one? Here is the value for all runs pooled, and the value with the roles
-# of our front and the true one swapped, which can be negative. Each is set beside the paper's one
-# number, which for MOP-C1 is an upper bound.
+# In the stored study the hyperareas are near the paper's, but on MOP-C1 and MOP-C2 our epsilon is
+# far above its value. Perhaps it meant another one? Here is the value for all runs pooled, and the
+# value with the roles of our front and the true one swapped, which can be negative. Each is set
+# beside the paper's one number, which for MOP-C1 is an upper bound.
 
 # %% tags=["nbval-ignore-output", "hide-input"]
 of_the_method = table3.query("method == 'constraint'")
@@ -218,17 +220,19 @@ table(tables.beside(of_the_method, "epsilon_pooled", "epsilon_swapped"))
 #
 # Table 3 has no second method, so it cannot show whether its shares are hard to reach. The control
 # of [notebook 2](02_beta.ipynb) can. It draws 30,000 uniform points, and keeps the feasible ones
-# that are non-dominated.
+# that are non-dominated. The table is the stored study's. Besides the hyperarea and epsilon, which
+# is the worst miss of the true front, it has **IGD+**, which is the mean miss.
 
 # %% tags=["hide-input", "slide"]
 table(control.comparison(plans.TABLE_3))
 
 # %% [markdown]
-# > **Comment.** On MOP-C4 blind sampling beats the method, and also the share that the paper
-# > prints. On MOP-C1 both are all but perfect, and blind sampling is a hair ahead. These problems
-# > have two variables and small boxes, so 30,000 random points cover them finely. Only MOP-C2, with
-# > six variables, shows that the search does anything. So the paper is right that its fronts are
-# > good, but two of its three problems are no evidence for its method.
+# > **Comment.** On MOP-C4 blind sampling beats our version, and also the share that the paper
+# > prints. The problem has two variables and a small box, so 30,000 random points cover it finely,
+# > and good fronts there are no evidence for the method. On MOP-C1 all three are nearly perfect.
+# > Blind sampling is a hair ahead of our version, but the paper's printed hyperarea beats all 500
+# > blind runs. So that loss is ours, and not the paper's. On MOP-C2, with six variables, the search
+# > is far ahead in hyperarea.
 
 # %% [markdown]
 # > **Question.** Blind sampling beats the method on MOP-C4. Does that refute the paper's
@@ -250,9 +254,9 @@ table(control.comparison(plans.TABLE_3))
 
 # %% tags=["nbval-ignore-output", "hide-input", "slide"]
 def mean_shares(measured):
-    shares = tables.with_share(measured).pivot_table("share", "problem", "method")
-    shares = shares.loc[list(plans.CONSTRAINED), ["constraint", "discard"]]
-    return shares.set_axis(["penalty", "discarding"], axis=1)
+    means = tables.with_share(measured).pivot_table("share", "problem", "method")
+    means = means.loc[list(plans.CONSTRAINED), ["constraint", "discard"]]
+    return means.set_axis(["penalty", "discarding"], axis=1)
 
 
 kept = stored.results("paper_runs", "side_runs")
@@ -266,16 +270,38 @@ table(pd.concat({"stored": mean_shares(kept), "this run": mean_shares(live)}, ax
 # something that the authors offer as a guess. We test it too, and say whether our runs support it.
 # One claim is about Algorithm 11, the final algorithm of notebook 5.
 
-# %% tags=["hide-input"]
-claims_table(claims.claims().query("topic == 'constraints'"))
+# %% tags=["nbval-ignore-output", "hide-input"]
+claims_table(judging.claims_on("constraints", study))
+
+# %% [markdown]
+# ## A check that can fail
+#
+# The first line turns False if the ranking ignores the constraints. For the second, the feasible
+# points are a ball that fills a few billionths of the box, which the search finds only by following
+# the violations.
+
+
+# %% tags=["check"]
+def tiny_ball(x):
+    outside = np.linalg.norm(x - 0.7, axis=1, keepdims=True) - 0.03
+    return x[:, :2], np.maximum(outside, 0)
+
+
+on_mop_c2 = shares(variant("constraint"), "MOP-C2", seed=study.seed)
+print("The penalty reaches half of MOP-C2's hyperarea:", np.median(on_mop_c2) > 0.5)
+x, _ = variant("constraint")(tiny_ball, [(0, 1)] * 6, 15_000, np.random.default_rng(study.seed))
+print("It finds the tiny ball:", len(x) > 0)
 
 # %% [markdown]
 # ## What we learned
 #
+# The results here are those of the stored study.
+#
 # - The penalty ranks near misses alongside feasible points, with no weight to choose.
-# - The paper's hyperareas are near ours; its epsilons depend on a definition that it does not give.
-# - Its conclusion holds as worded. But blind sampling does as well on MOP-C1 and better on MOP-C4,
-#   so only MOP-C2 is evidence for the method.
+# - The paper's hyperareas are near ours. Two of its three epsilons are far smaller than ours, but
+#   they depend on a definition that it does not give.
+# - Its conclusion holds as worded. But on MOP-C4 blind sampling does better than its method, so
+#   that row of Table 3 is no evidence for it.
 # - Its case against discarding holds only in part. The penalty wins on MOP-C2 and loses on MOP-C4,
 #   and on MOP-C1 there is nothing left to gain. On all three, a uniform sample of 200 already holds
 #   some feasible points. Exercise 3.3 tries a tiny feasible region.

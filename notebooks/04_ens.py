@@ -26,6 +26,7 @@ seed = 1  # 0 is the seed of the stored studies
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # the address of a Dask cluster, if you have one
 out = ""  # a folder for the runs, tables and figures; by default a temporary one
+reading = ""  # other settings for the experiments, such as "shuffle=True extra_classes=5"
 
 # %% tags=["hide-input"]
 import numpy as np
@@ -33,7 +34,7 @@ import numpy as np
 import mocem
 from mocem.paper import ranking, variant
 from mocem_lab.course.checks import check, reveal
-from mocem_lab.evidence import claims, control, side_by_side, stored, tables
+from mocem_lab.evidence import control, judging, side_by_side, stored, tables
 from mocem_lab.report import paper_figures
 from mocem_lab.runs import plans
 from mocem_lab.runs.runner import Study
@@ -41,8 +42,9 @@ from mocem_lab.teaching import step_pictures
 from mocem_lab.teaching.counting import count_comparisons
 from mocem_lab.teaching.display import caption, claims_table, paper_table, show, table
 from mocem_lab.teaching.slider import slider
+from mocem_lab.teaching.trials import shares
 
-study = Study(runs, seed, workers, scheduler, out)
+study = Study(runs, seed, workers, scheduler, out, reading)
 rng = np.random.default_rng(4)
 
 # %% [markdown]
@@ -185,8 +187,8 @@ paper_table(table4, 4)
 print(tables.agreement(study, plans.TABLE_4 + plans.CONTROL_4))
 
 # %% [markdown]
-# We also add **IGD+**, the mean distance from a point of the true front to the region that we
-# dominate. Epsilon reports the worst miss, and IGD+ the average one.
+# We also add IGD+, the mean distance from a point of the true front to the region that we dominate.
+# Epsilon reports the worst miss, and IGD+ the average one.
 
 # %% tags=["nbval-ignore-output", "hide-input"]
 table(side_by_side.one_measure(table4, 4, "igd_plus"))
@@ -208,33 +210,49 @@ slider(
 #
 # ## Is it better than blind sampling?
 #
-# As in notebooks 2 and 3, the control spends the same budget on uniform random points.
+# As in notebooks 2 and 3, the control spends the same budget on uniform random points. The table is
+# the stored study's.
 
 # %% tags=["hide-input", "slide"]
 table(control.comparison(plans.TABLE_4))
 
 # %% [markdown]
 # > **Comment.** MOP7's optimal points are a speck in a huge box, and there the search is far better
-# > than chance. On MOP-C3 blind sampling beats it, in hypervolume and in epsilon. On MOP5 the
-# > method is only a little ahead, and random points pass the yardstick too. So the fronts are close
-# > to the true ones, as the paper says, but only MOP7 is strong evidence for the method.
+# > than chance. On MOP5 the method is only a little ahead, and random points pass the yardstick
+# > too. On MOP-C3 the measures disagree. Blind sampling is better in hypervolume and in epsilon,
+# > but every run of the method beats every blind run in IGD+. So the method is closer to most of
+# > that front, and further from its worst-covered part.
 #
 # ## What the paper concludes
 #
-# The tests and the yardstick for "close" are as in [notebook 2](02_beta.ipynb).
+# The tests and the yardstick for "close" are as in [notebook 2](02_beta.ipynb). The paper's
+# evidence is epsilon, which it does not define and which has no yardstick. So we judge its
+# conclusion by hypervolume, and test each of its three epsilons as a claim of its own.
 
-# %% tags=["hide-input"]
-claims_table(claims.claims().query("topic == 'three objectives'"))
+# %% tags=["nbval-ignore-output", "hide-input"]
+claims_table(judging.claims_on("three objectives", study))
+
+# %% [markdown]
+# ## A check that can fail
+#
+# Random points reach about a tenth of MOP7's hypervolume. This line turns False if the sort ignores
+# an objective, or no longer tells good points from bad ones.
+
+# %% tags=["check"]
+on_mop7 = shares(variant("enhanced"), "MOP7", seed=study.seed)
+print("With ENS, the method reaches 98% of MOP7's hypervolume:", np.median(on_mop7) > 0.98)
 
 # %% [markdown]
 # ## What we learned
 #
+# The results here are those of the stored study.
+#
 # - ENS sorts once and then places each point for good. It takes any number of objectives, and saves
 #   most with two.
 # - With the same $\rho_E$, fronts make a larger Elite than counts do.
-# - The method gets close on all three problems. It is weakest on MOP5, where single runs miss parts
-#   of the front.
-# - Blind sampling does better on MOP-C3, so that row of Table 4 is no evidence for the method.
+# - By hypervolume the method gets close on all three problems. It is weakest on MOP5, where single
+#   runs miss parts of the front, and where our epsilon is far above the paper's.
+# - It clearly beats blind sampling on MOP7, and narrowly on MOP5. On MOP-C3 the measures disagree.
 #
 # ## Exercises
 #

@@ -23,6 +23,7 @@ seed = 1  # 0 is the seed of the stored studies
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # the address of a Dask cluster, if you have one
 out = ""  # a folder for the runs, tables and figures; by default a temporary one
+reading = ""  # other settings for the experiments, such as "shuffle=True extra_classes=5"
 
 # %% tags=["hide-input"]
 import numpy as np
@@ -39,8 +40,9 @@ from mocem_lab.runs import controls, plans
 from mocem_lab.runs.runner import Study
 from mocem_lab.teaching import step_pictures
 from mocem_lab.teaching.display import show, table
+from mocem_lab.teaching.trials import shares
 
-study = Study(runs, seed, workers, scheduler, out)
+study = Study(runs, seed, workers, scheduler, out, reading)
 rng = np.random.default_rng(5)
 
 # %% [markdown]
@@ -131,10 +133,10 @@ print(f"{len(f)} points")
 
 # %% tags=["nbval-ignore-output", "hide-input", "slide"]
 def ladder(measured):
-    shares = tables.with_share(measured).pivot_table("share", "problem", "method")
-    shares = shares.loc[list(mocem.benchmarks.NAMES)]
-    shares = shares[["original", "beta", "constraint 15k", "enhanced 15k"]]
-    return shares.rename(columns=lambda name: name.split()[0]).round(3)
+    means = tables.with_share(measured).pivot_table("share", "problem", "method")
+    means = means.loc[list(mocem.benchmarks.NAMES)]
+    means = means[["original", "beta", "constraint 15k", "enhanced 15k"]]
+    return means.rename(columns=lambda name: name.split()[0]).round(3)
 
 
 live = study.measure(plans.TABLE_1 + plans.SAME_BUDGET, at_most=plans.SIDE_RUNS)
@@ -143,10 +145,10 @@ now = tables.save(study, "enhancements", ladder(live))
 table(pd.concat({"stored": ladder(kept), "this run": now}, axis=1))
 
 # %% [markdown]
-# > **Comment.** Read each row from left to right. Beta sampling adds hyperarea on ZDT. The penalty
-# > and ENS mainly add *reach*: three more problems each. ENS also brings the larger Elite of
-# > notebook 4, which rescues MOP1 but on ZDT1 and ZDT3 costs more than beta sampling gained: there
-# > a small Elite advances faster.
+# > **Comment.** Read each stored row from left to right. Beta sampling adds hyperarea on ZDT. The
+# > penalty and ENS mainly add *reach*: three more problems each. ENS also brings the larger Elite
+# > of notebook 4, which rescues MOP1 but on ZDT1 and ZDT3 costs more than beta sampling gained:
+# > there a small Elite advances faster.
 #
 # ## What the paper concludes
 #
@@ -154,12 +156,11 @@ table(pd.concat({"stored": ladder(kept), "this run": now}, axis=1))
 # results with constraints and with three objectives are positive. Section 7 leaves four questions
 # open: more variables, more objectives, other sorts, and other optimisers.
 #
-# > **Comment.** Notebooks 2 to 4 tested the three conclusions, and here they are together. The last
-# > column asks whether a verdict depends on our readings. It counts the 30 ways of reading the
-# > paper, out of 200 that we tried, that fit its tables best.
+# > **Comment.** Notebooks 2 to 4 tested the three conclusions, and here are the stored study's
+# > verdicts together. The third is by hypervolume.
 
 # %% tags=["hide-input", "slide"]
-table(conclusions.conclusions().drop(columns="our evidence"))
+table(conclusions.conclusions().drop(columns=["our evidence", "other readings"]))
 
 # %% [markdown]
 # > **Comment.** The [audit](09_audit.ipynb) has every cell of the tables, every claim, and the
@@ -172,18 +173,30 @@ table(conclusions.conclusions().drop(columns="our evidence"))
 # > be rerun?
 
 # %% [markdown]
+# ## A check that can fail
+#
+# Each line turns False if one enhancement is broken: the beta, the penalty, or the sort.
+
+# %% tags=["check"]
+for name, least in {"ZDT1": 0.9, "MOP-C2": 0.5, "MOP7": 0.9}.items():
+    typical = np.median(shares(enhanced_moo_cem, name, runs=3, seed=study.seed))
+    print(f"Algorithm 11 reaches a share of {least} on {name}:", typical > least)
+
+# %% [markdown]
 # ## What we learned
+#
+# The results here are those of the stored study.
 #
 # - The enhanced algorithm runs on all 14 problems with one set of settings. It is weakest on MOP-C2
 #   and MOP5.
-# - The paper's three conclusions hold as worded, though the one on constraints depends much on our
-#   reading. On three of the six problems of Tables 3 and 4, blind sampling does as well or better.
+# - The paper's three conclusions hold as worded, though many of its numbers do not reproduce. On
+#   MOP-C4, blind sampling does better than its method.
 # - A paper that leaves out a few settings leaves out a good part of its result.
 #
 # ## When to use the method
 #
 # - **Two or three variables in a small box, and a cheap model:** try uniform sampling first. It
-#   matches the search on MOP-C1, MOP-C3 and MOP-C4.
+#   beats our version on MOP-C4, and is about as good on MOP-C1 and MOP-C3.
 # - **Good points that are a speck in the box, or a tiny feasible region:** Algorithm 11 will do. It
 #   finds the fronts of MOP1 and MOP7, and the penalty finds the corner of exercise 3.3. Blind
 #   sampling fails on all three.
@@ -270,12 +283,7 @@ check("5.2", my_finish)
 
 # %% tags=["nbval-ignore-output"]
 def successes(way):
-    mop1, search = mocem.benchmarks.get("MOP1"), variant("enhanced", ranking=way)
-    count = 0
-    for number in range(20):
-        x, f = search(mop1.evaluate, mop1.bounds, 15_000, np.random.default_rng(number))
-        count += mop1.share(f) > 0.9
-    return count
+    return np.sum(shares(variant("enhanced", ranking=way), "MOP1", runs=20) > 0.9)
 
 
 print(successes("fronts"), "of 20 runs find the front")
@@ -442,13 +450,13 @@ def compare(name, budget):
         "the package's": lambda rng: enhanced_moo_cem(*given, rng)[1],
         "uniform sampling": lambda rng: controls.blind_search(task, "uniform", budget, rng),
     }
-    first_fronts, shares = {}, {}
+    first_fronts, reached = {}, {}
     for label, search in searches.items():
         fronts = [search(np.random.default_rng(number)) for number in range(5)]
         first_fronts[label] = fronts[0]
-        shares[label] = [parts.hyperarea(f, task.reference) / task.true_hyperarea for f in fronts]
+        reached[label] = [parts.hyperarea(f, task.reference) / task.true_hyperarea for f in fronts]
     step_pictures.fronts_by_search(name, first_fronts)
-    return pd.DataFrame(shares).agg(["mean", "min", "max"]).T.round(3)
+    return pd.DataFrame(reached).agg(["mean", "min", "max"]).T.round(3)
 
 
 table(compare("MOP-C4", budget=4000))

@@ -25,6 +25,7 @@ seed = 1  # 0 is the seed of the stored studies
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # the address of a Dask cluster, if you have one
 out = ""  # a folder for the runs, tables and figures; by default a temporary one
+reading = ""  # other settings for the experiments, such as "shuffle=True extra_classes=5"
 
 # %% tags=["hide-input"]
 import numpy as np
@@ -42,7 +43,7 @@ from mocem_lab.teaching.display import show, table
 from mocem_opt.mixture import acquisition, components, draws, elite, pacing, screening
 from mocem_opt.mixture import loop as mixture
 
-study = Study(runs, seed, workers, scheduler, out)
+study = Study(runs, seed, workers, scheduler, out, reading)
 rng = np.random.default_rng(6)
 
 # %% [markdown]
@@ -134,7 +135,7 @@ means = {
 table(tables.save(study, "layouts", pd.concat(means, names=["source"]).round(3)))
 
 # %% tags=["nbval-ignore-output", "hide-input"]
-print(tables.compare(live, kept, ["hyperarea"]))
+print(tables.compare(live, kept, ["hyperarea"], study.reading_text))
 
 # %% [markdown]
 # In the stored runs, beta sampling stays ahead of the original in every layout, as the paper says.

@@ -26,6 +26,7 @@ seed = 1  # 0 is the seed of the stored studies
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # the address of a Dask cluster, if you have one
 out = ""  # a folder for the runs, tables and figures; by default a temporary one
+reading = ""  # other settings for the experiments, such as "shuffle=True extra_classes=5"
 
 # %% tags=["hide-input"]
 import pandas as pd
@@ -37,7 +38,7 @@ from mocem_lab.report import style
 from mocem_lab.runs.runner import Study
 from mocem_lab.teaching.display import table
 
-study = Study(runs, seed, workers, scheduler, out)
+study = Study(runs, seed, workers, scheduler, out, reading)
 
 # %% [markdown]
 # ## How solvers are scored

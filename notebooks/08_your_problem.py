@@ -24,6 +24,7 @@ seed = 1  # 0 is the seed of the stored studies
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # not used here
 out = ""  # a folder for the figures; by default a temporary one
+reading = ""  # not used here
 
 # %% tags=["hide-input"]
 import os
@@ -45,7 +46,7 @@ from mocem_lab.report import style
 from mocem_lab.runs.runner import Study
 from mocem_lab.teaching.display import table
 
-study = Study(runs, seed, workers, scheduler, out)
+study = Study(runs, seed, workers, scheduler, out, reading)
 
 # %% [markdown]
 # ## A welded beam

@@ -23,6 +23,7 @@ seed = 1  # 0 is the seed of the stored studies
 workers = -1  # processes; -1 means all cores
 scheduler = ""  # the address of a Dask cluster, if you have one
 out = ""  # a folder for the runs, tables and figures; by default a temporary one
+reading = ""  # other settings for the experiments, such as "shuffle=True extra_classes=5"
 
 # %% tags=["hide-input"]
 from dataclasses import replace
@@ -30,25 +31,38 @@ from dataclasses import replace
 import pandas as pd
 from IPython.display import Markdown
 
-from mocem_lab.evidence import claims, conclusions, control, readings, stored, tables, verdicts
+from mocem_lab.evidence import (
+    conclusions,
+    control,
+    judging,
+    readings,
+    reruns,
+    stored,
+    tables,
+    verdicts,
+)
 from mocem_lab.report import captions, style, verdict_charts
 from mocem_lab.runs import plans
 from mocem_lab.runs.runner import Study
 from mocem_lab.teaching.display import claims_table, table
 
-study = Study(runs, seed, workers, scheduler, out)
+study = Study(runs, seed, workers, scheduler, out, reading)
 
 # %% [markdown]
 # ## The three conclusions
 #
-# The paper draws one conclusion about each enhancement. "Blind sampling" is our control: uniform
-# random points, as many as the method evaluates.
+# The paper draws one conclusion about each enhancement. "This run" is the verdict from the runs
+# just made, and all the other columns are the stored study's. "Blind sampling" is our control:
+# uniform random points, as many as the method evaluates.
 
-# %% tags=["hide-input"]
-table(tables.save(study, "conclusions", conclusions.conclusions()))
+# %% tags=["nbval-ignore-output", "hide-input"]
+said = judging.claims(study)
+tables.save(study, "verdicts", judging.for_file(said))
+three = tables.save(study, "conclusions", conclusions.conclusions(said))
+table(three.drop(columns="other readings").rename(columns={"verdict": "stored study"}))
 
 # %% [markdown]
-# Here is each of the paper's experiments against that control.
+# Here is each of the paper's experiments against that control, in the stored study.
 
 # %% tags=["hide-input"]
 table(tables.save(study, "control", control.comparison(plans.PAPER)))
@@ -65,17 +79,28 @@ Markdown(f"*{captions.CONTROL}*")
 # - A **conjecture** is something that the authors offer as a guess. Our runs support it, or do not.
 # - A **run time** is a statement about their program's speed. It is not judged, because our times
 #   measure our code.
+#
+# The paper's tests have 500 runs, and a rerun has fewer. So we draw 400 studies of 500 runs that
+# our runs could grow into, and test the claim on each. It **holds** or **fails** if 95% of them
+# agree, and is otherwise **too close to call**. The same rule judges the stored study, whose side
+# experiments have only 30 or 50 runs. A few runs often miss a method's rare failures, so no
+# deviation of this run counts as smaller than the stored one.
+
+# %% tags=["nbval-ignore-output", "hide-input"]
+claims_table(said)
+
+# %% [markdown]
+# Here are the counts of the stored verdicts, and how often a correct rerun comes to others.
 
 # %% tags=["hide-input"]
-said = claims.claims()
-claims_table(said)
 print(conclusions.count_of_the_rest())
+print(reruns.summary(stored.results("reruns")))
 
 # %% [markdown]
 # ## Do the numbers match?
 #
-# Every cell of Tables 1 to 4 gets a verdict. A result far above the paper's is not reproduced
-# either.
+# Every cell of Tables 1 to 4 gets a verdict from the stored study. A result far above the paper's
+# is not reproduced either.
 
 # %% tags=["hide-input"]
 Markdown(verdicts.RULE)
@@ -107,9 +132,8 @@ table(cells.drop(columns="note").rename(columns=columns).set_index(["table", "it
 # %% [markdown]
 # ## Can we trust the stored study?
 #
-# The verdicts above rest on stored runs, so here we test them against new ones. These are the runs
-# of notebooks 2 to 4, read from their store or made now. A rank test asks whether they could have
-# come from the same methods.
+# Here we test the stored runs against the new ones. A rank test asks whether both could have come
+# from the same methods.
 
 # %% tags=["nbval-ignore-output", "hide-input"]
 earlier = study.measure(plans.PAPER + plans.CONTROL)
@@ -182,14 +206,14 @@ table(readings.check().round(3))
 #
 # ### The main claims under the well-fitting readings
 #
-# The paper's t-tests have 500 runs, and we cannot afford that many for each reading. So we draw
-# 1,000 studies of 500 runs that a reading's runs leave plausible, and test the claim on each. It
-# **holds** or **fails** if 95% of them agree. Otherwise we double that reading's runs on the
-# claim's problems and look again, from 15 runs up to at most 240 (from 3 to 48 with three
-# objectives). What is still open then is **too close to call**.
+# Each reading is judged much as a rerun is, on 1,000 studies. If a claim is too close to call,
+# we double that reading's runs on the claim's problems and look again, from 15 runs up to at most
+# 240 (from 3 to 48 with three objectives). These counts are stored. To try a reading of your own,
+# set the parameter `reading`, or run `mocem reproduce --reading`.
 
 # %% tags=["hide-input"]
 table(tables.save(study, "main_claims", readings.main_claims()))
+print("The conclusion on constraints fails under many readings.", readings.why_the_penalty_fails())
 
 # %% [markdown]
 # Is beta's lead on ZDT due to the beta, or only to fitting? In some of the well-fitting readings,
@@ -206,11 +230,15 @@ table(on_zdt[is_fitted].value_counts().rename_axis("beta wins on all three").to_
 #
 # ## What we learned
 #
+# All of this is from the stored studies.
+#
 # - The three conclusions hold under our reading. That beta sampling helps on balance is the
-#   sturdiest. That the penalty gives good fronts fails under half of the well-fitting readings.
-# - Blind sampling does as well as the method or better on MOP-C1, MOP-C3 and MOP-C4.
+#   sturdiest. That on three objectives holds by hypervolume, but our epsilon on MOP5 is far above
+#   the paper's.
+# - Blind sampling beats the paper's method on MOP-C4. On MOP-C1 it beats only our version, and on
+#   MOP-C3 the measures disagree.
 # - Under every well-fitting reading, beta beats the original somewhere on MOP1 to MOP4, where the
 #   paper reports no gain.
 # - No reading fits all the paper's numbers, so our method is not quite the authors'.
 #
-# To rerun the stored results in full: `mocem regenerate paper readings`.
+# To rerun the stored results in full: `mocem regenerate paper reruns readings`.

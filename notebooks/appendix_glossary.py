@@ -38,7 +38,7 @@
 # - **Horizon** (6). The length of run that the mixture plans for: three times what it has spent.
 # - **Hyperarea**, or **hypervolume** with three objectives (2). The area that a set dominates, up
 #   to a reference point. Larger is better.
-# - **IGD+** (4). The mean distance from a point of the true front to the region that a set
+# - **IGD+** (3). The mean distance from a point of the true front to the region that a set
 #   dominates.
 # - **Inversion** (1). Replacing each count of a histogram by the largest count less itself.
 # - **Mixture** (6). This project's own method, which is not in the paper.
@@ -59,8 +59,10 @@
 #   promising.
 # - **Share** (2). A hyperarea divided by the true front's, so that 1 is perfect.
 # - **Stored study** (2). The runs that ship with mocem, 500 for each of the paper's experiments.
+# - **This run** (2). The runs that a notebook has just made, as against the stored study.
+# - **Too close to call** (2). The verdict on a claim that the runs made so far cannot settle.
 # - **Tournament** (6). A few candidates of one component, of which the most promising is evaluated.
-# - **Twin** (1). A fast version of a plain function, which is tested to give the same answers.
+# - **Twin** (1). A fast version of one of the two sorts, which gives the same ranks.
 # - **Violation** (3). The amount by which a point breaks a constraint.
 # - **Yardstick** (2). The share from which we call a front good: the lowest that the paper accepts,
 #   less 0.01.

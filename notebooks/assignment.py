@@ -27,8 +27,8 @@ out = ""  # a folder that keeps the runs; by default a temporary one
 # %% tags=["hide-input"]
 import numpy as np
 
-from mocem_lab.evidence import tables
-from mocem_lab.runs.experiment import Experiment
+from mocem.paper import variant
+from mocem_lab.evidence import own_method
 from mocem_lab.runs.runner import Study
 from mocem_lab.teaching import step_pictures
 from mocem_lab.teaching.display import table
@@ -68,28 +68,23 @@ step_pictures.samplers_in_a_class(members, np.random.default_rng(0), own=my_samp
 #
 # ## Part 2: run the study
 #
-# Write down first where you expect to beat beta, and why. Then run both on two **design** problems.
-# Change your sampler as often as you like: the study notices, and makes the runs anew.
+# Write down first where you expect to beat beta, and why. Then run both on two **design** problems,
+# with blind sampling beside them. `compare` is what the command `mocem compare` runs. Change your
+# sampler as often as you like: the study notices, and makes the runs anew.
 
 
 # %% tags=["nbval-ignore-output"]
 def against_beta(sampler, problems):
-    """The mean shares of the true hyperarea, and the tests of notebook 2."""
-    experiments = [Experiment(name, "beta") for name in problems]
-    experiments += [
-        Experiment(name, "beta", settings={"sampler": sampler}, label="yours") for name in problems
-    ]
-    measured = study.measure(experiments)
-    shares = tables.with_share(measured).pivot_table("share", "problem", "method", sort=False)
-    tests = tables.tests(measured, "yours", "beta").xs("hyperarea", level="measure")
-    return shares.join(tests)
+    """The mean shares of the true hyperarea, and the paper's t-test of yours against the others."""
+    search = variant("beta", sampler=sampler)
+    return own_method.side_by_side(own_method.compare(study, search, problems, rival="beta"))
 
 
 table(against_beta(my_sampler, ["MOP4", "ZDT1"]))
 
 # %% [markdown]
-# A positive t favours yours, and "Reject" means that it wins the paper's test. The last two columns
-# are explained with Table 2 in [notebook 2](02_beta.ipynb).
+# "Better" and "worse" come from the t-test of Table 2 in [notebook 2](02_beta.ipynb). With few
+# runs, "no clear difference" does not mean that the two are equal.
 #
 # ## Part 3: check it
 #
@@ -103,6 +98,19 @@ if finished:
     table(against_beta(my_sampler, UNSEEN))
 
 # %% [markdown]
+# To go further, put your method in a file `mine.py`. It may be any function that takes the four
+# arguments of `enhanced_moo_cem`, and returns a front as that does. With your sampler, add these
+# lines below it:
+#
+# ```text
+# from mocem.paper import variant
+#
+# search = variant("enhanced", sampler=my_sampler)
+# ```
+#
+# Then `mocem compare mine.py:search` puts it through all 14 problems and the reflected ZDT
+# problems, and writes the page `out/compare.html`. That carries no marks.
+#
 # ## Part 4: report
 #
 # Write about one page in the cell below. Paste the tables into it, because a marker sees that cell
@@ -139,7 +147,7 @@ if finished:
 # unseen = against_beta(near_the_members, UNSEEN)
 # table(design)
 # table(unseen)
-# assert design.loc["MOP4", "yours"] > 0.98
+# assert design.loc["MOP4", "share: yours"] > 0.98
 # ```
 #
 # With 20 runs each, it beat beta by the t-test on no problem, and lost on none. By rank it was

@@ -86,7 +86,8 @@ def notebooks(tmp_path, monkeypatch):
     """Puts one-cell notebooks in the place of the real ones."""
     monkeypatch.setattr(contents, "NOTEBOOKS", tmp_path)
 
-    header = '# %% tags=["parameters"]\nruns = seed = workers = scheduler = out = None\n\n# %%\n'
+    parameters = "runs = seed = workers = scheduler = out = reading = None"
+    header = f'# %% tags=["parameters"]\n{parameters}\n\n# %%\n'
 
     def write(**cells):
         for number, (name, code) in enumerate(cells.items(), 1):

@@ -8,7 +8,7 @@ import pandas as pd
 from mocem_lab.beyond import coco, comparison, peers
 from mocem_lab.beyond.problems import engineering, suite
 from mocem_lab.beyond.solvers import MILESTONES
-from mocem_lab.evidence import tables
+from mocem_lab.evidence import stored, tables
 from mocem_lab.report.style import BLUE, GREEN, ORANGE, legend_below, look, panels
 
 
@@ -39,12 +39,32 @@ def gap_ratios(runs: pd.DataFrame) -> None:
         ax.margins(y=0.01)
 
 
-def gap_by_budget(runs: pd.DataFrame) -> None:
-    """The median over the held-out problems of each solver's median gap, against the budget."""
+def _median_gaps(runs: pd.DataFrame) -> pd.DataFrame:
+    """Each solver's median gap, with a row per problem and budget."""
     gaps = runs.groupby(["problem", "budget", "method"], sort=False)["gap"].median().reset_index()
     # A peer is shown with the better of its two populations, for each problem and budget.
     gaps["method"] = gaps["method"].str.removesuffix(" 20")
-    gaps = gaps.pivot_table("gap", ["problem", "budget"], "method", "min")
+    return gaps.pivot_table("gap", ["problem", "budget"], "method", "min")
+
+
+def against_the_peers() -> None:
+    """The README's chart: the hypervolume that each solver reaches, against its evaluations."""
+    runs = comparison.all_budgets(stored.results("comparison"), stored.results("short_budget"))
+    reached = 1 - _median_gaps(runs).loc[list(suite.HELD_OUT)].groupby("budget").median()
+    reached = reached.dropna(subset="enhanced")  # two more budgets were tried for the mixture alone
+    (ax,) = panels(size=(7.5, 3.4))
+    for method in "mixture", *peers.PEERS, "TPE", "enhanced":
+        label = {"enhanced": "the paper's Algorithm 11", "mixture": "mocem.minimize"}.get(method)
+        ax.semilogx(reached[method].dropna(), **look(method) | {"label": label or method})
+    ax.set(xlabel="evaluations", ylabel="share of the best known hypervolume", ylim=(0, 1.02))
+    ax.set_xticks(ticks := [50, 200, 1_000, 5_000, 15_000], map("{:,}".format, ticks))
+    ax.set_xticks([], minor=True)
+    ax.figure.legend(loc="outside right center")
+
+
+def gap_by_budget(runs: pd.DataFrame) -> None:
+    """The median over the held-out problems of each solver's median gap, against the budget."""
+    gaps = _median_gaps(runs)
     models = [name for name in suite.HELD_OUT if name in engineering.NAMES]
     others = [name for name in suite.HELD_OUT if name not in models]
     axes = panels(2, size=(5, 4))

@@ -2,21 +2,18 @@
 
 A test takes findings, and returns whether the claim holds with a sentence of evidence. Its
 docstring states the rule, and is shown beside the verdict. Each test runs on the paper's own tables
-first, and then on our stored study.
+first, and then on our runs. `judging.py` turns its answers into verdicts.
 """
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from mocem_lab.evidence import control
-from mocem_lab.evidence.findings import Findings, Printed, counted, listed, of_the_stored_study
-from mocem_lab.evidence.verdicts import ERRATUM, FACTOR, SHARE_MARGIN
-from mocem_lab.runs.plans import CONSTRAINED, THREE_OBJECTIVES, UNCONSTRAINED
+from mocem_lab.evidence.findings import Findings, Printed, counted, listed
+from mocem_lab.evidence.verdicts import FACTOR, SHARE_MARGIN
+from mocem_lab.runs.plans import CONSTRAINED, MOVED_ZDT1, THREE_OBJECTIVES, UNCONSTRAINED
 
 FEW_VARIABLES, ZDT = UNCONSTRAINED[:5], UNCONSTRAINED[5:]
-MOVED_ZDT1 = ("ZDT1 reflected", "ZDT1 shifted", "ZDT1 rotated")
 
 # The paper's three enhancements. It draws one conclusion about each.
 TOPICS = BETA, CONSTRAINTS, ENS = "beta sampling", "constraints", "three objectives"
@@ -87,6 +84,35 @@ def _uniform_misses(findings: Findings, problem: str) -> str:
     return f"Uniform sampling misses {1 - findings.mean(problem, control.UNIFORM):.1%}."
 
 
+def _claim_on_epsilon(section: str, topic: str, problem: str, method: str, printed: float) -> None:
+    """List the claim that a problem's epsilon is as small as the paper prints it."""
+
+    def test(findings: Findings) -> Outcome:
+        epsilon = findings.mean(problem, method, "epsilon")
+        return epsilon <= FACTOR * printed, f"The mean epsilon is {epsilon:.3g}."
+
+    def remark(findings: Findings) -> str:
+        pooled = findings.mean(problem, f"{method} pooled", "epsilon")
+        text = f"The paper does not define its epsilon; that of our runs pooled is {pooled:.2g}."
+        if findings.mean(problem, method, "epsilon") < printed / FACTOR:
+            text += " Ours is clearly smaller, so the number itself does not match."
+        return text
+
+    test.__name__ = f"epsilon_is_small_on_{problem.lower().replace('-', '_')}"
+    test.__doc__ = f"The mean epsilon on {problem} must be at most {FACTOR} times that."
+    text = f"On {problem} epsilon is as small as {printed:g}"
+    CLAIMS.append(Claim(test, section, topic, OBSERVATION, text, remark=remark))
+
+
+def by_epsilon(findings: Findings) -> str:
+    """Return a sentence with our mean epsilons on three objectives, beside the paper's."""
+    printed, pairs = Printed(), []
+    for name in THREE_OBJECTIVES:
+        ours, theirs = (each.mean(name, "enhanced", "epsilon") for each in (findings, printed))
+        pairs.append(f"{ours:.3f} against the paper's {theirs:.3f} on {name}")
+    return f"By epsilon, where smaller is better, ours is {listed(pairs)}."
+
+
 # Beta sampling.
 
 
@@ -124,20 +150,36 @@ def beta_wins_on_mop6(findings: Findings) -> Outcome:
     return findings.is_larger("MOP6", "beta", "original"), evidence
 
 
+def _original_wins(findings: Findings, problem: str) -> Outcome:
+    evidence = f"Beta's share less the original's is {_beta_lead(findings, problem):+.4f}."
+    return findings.is_larger(problem, "original", "beta"), evidence
+
+
 @claim(
     "4.2",
     BETA,
     OBSERVATION,
-    "The original is better on MOP4 and MOP6",
+    "The original is better on MOP4",
     remark=lambda _: (
-        "The paper's tables favour the original on MOP1 and MOP4, so this may be a slip."
+        "The paper finds a clear loss for beta there (t = -38.6 in its Table 2), and we find a "
+        "clear gain."
     ),
 )
-def original_wins_on_mop4_and_mop6(findings: Findings) -> Outcome:
-    """The original must win the t-test of the hyperarea on both."""
-    problems = ["MOP4", "MOP6"]
-    wins = findings.larger(problems, "original", "beta")
-    return wins == problems, f"The original wins on {counted(wins, problems)}."
+def original_wins_on_mop4(findings: Findings) -> Outcome:
+    """The original must win the t-test of the hyperarea on MOP4."""
+    return _original_wins(findings, "MOP4")
+
+
+@claim(
+    "4.2",
+    BETA,
+    OBSERVATION,
+    "The original is better on MOP6",
+    remark=lambda _: "The paper's tables favour the original on MOP1, so this may be a slip.",
+)
+def original_wins_on_mop6(findings: Findings) -> Outcome:
+    """The original must win the t-test of the hyperarea on MOP6."""
+    return _original_wins(findings, "MOP6")
 
 
 @claim("4.2", BETA, RUN_TIME, "Beta sampling is faster on most problems")
@@ -271,8 +313,8 @@ def penalty_beats_discarding(findings: Findings) -> Outcome:
     OBSERVATION,
     "Discarding needs many iterations and a larger population, and still gives poor sets",
     remark=lambda findings: (
-        "More runs could change this verdict: on MOP-C2 the 95% interval of the share is "
-        f"± {1.96 * findings.error('MOP-C2', 'discard'):.3f}."
+        "On MOP-C2 the 95% interval of the share is "
+        f"± {1.96 * findings.error('MOP-C2', 'discard'):.3f}, which contains the yardstick."
     ),
 )
 def discarding_gives_poor_sets(findings: Findings) -> Outcome:
@@ -286,7 +328,7 @@ def discarding_gives_poor_sets(findings: Findings) -> Outcome:
     CONSTRAINTS,
     CONCLUSION,
     "With the penalty, the method succeeds on constrained problems",
-    remark=lambda findings: control.caveat(findings, CONSTRAINED, "constraint"),
+    remark=lambda _: control.caveat(CONSTRAINED, "constraint"),
     retested_on=CONSTRAINED,
 )
 def penalty_gives_good_fronts(findings: Findings) -> Outcome:
@@ -397,11 +439,16 @@ def more_iterations_improve_mop_c2_and_mop_c4(findings: Findings) -> Outcome:
     OBSERVATION,
     "Algorithm 11 can solve constrained problems",
     offered="It does not run Algorithm 11 on the problems of Table 3.",
-    remark=lambda findings: control.caveat(findings, CONSTRAINED, "enhanced"),
+    remark=lambda _: control.caveat(CONSTRAINED, "enhanced"),
 )
 def algorithm_11_solves_constrained_problems(findings: Findings) -> Outcome:
     """With Table 3's budget, Algorithm 11 must reach the yardstick on all three problems."""
     return _reaches_yardstick(findings, CONSTRAINED, "enhanced")
+
+
+_claim_on_epsilon("4.3", CONSTRAINTS, "MOP-C1", "constraint", 0.001)
+_claim_on_epsilon("4.3", CONSTRAINTS, "MOP-C2", "constraint", 2.885)
+_claim_on_epsilon("4.3", CONSTRAINTS, "MOP-C4", "constraint", 0.106)
 
 
 # Three objectives.
@@ -413,12 +460,22 @@ def algorithm_11_solves_constrained_problems(findings: Findings) -> Outcome:
     CONCLUSION,
     "With ENS, the method succeeds on three-objective problems",
     offered="It has the small epsilons of Table 4, and Figure 6.",
-    remark=lambda findings: control.caveat(findings, THREE_OBJECTIVES, "enhanced"),
+    remark=lambda findings: (
+        f"{by_epsilon(findings)} {control.caveat(THREE_OBJECTIVES, 'enhanced')}"
+    ),
     retested_on=THREE_OBJECTIVES,
 )
 def ens_gives_close_fronts(findings: Findings) -> Outcome:
-    """The mean share of the hypervolume must reach the yardstick on all three problems."""
+    """The mean share of the hypervolume must reach the yardstick on all three problems.
+
+    The paper's own measure is epsilon, but it does not define it, and epsilon has no yardstick.
+    """
     return _reaches_yardstick(findings, THREE_OBJECTIVES, "enhanced")
+
+
+_claim_on_epsilon("4.4", ENS, "MOP5", "enhanced", 0.03)
+_claim_on_epsilon("4.4", ENS, "MOP7", "enhanced", 0.004)
+_claim_on_epsilon("4.4", ENS, "MOP-C3", "enhanced", 0.48)
 
 
 @claim("4.4", ENS, RUN_TIME, "Three objectives take far longer than two")
@@ -485,44 +542,3 @@ def mop_c3_is_poorest_at_large_f3(findings: Findings) -> Outcome:
 def in_order(some_claims: Sequence[Claim]) -> list[Claim]:
     """Return the claims topic by topic, with each topic's conclusion first."""
     return sorted(some_claims, key=lambda each: (TOPICS.index(each.topic), ROLES.index(each.role)))
-
-
-def verdict(role: str, holds_in_the_paper: bool, holds_for_us: bool) -> str:
-    """Return the verdict on a claim. If the paper's own tables fail its test, it is an erratum."""
-    if role == RUN_TIME:
-        return NOT_JUDGED
-    if role == CONJECTURE:
-        return SUPPORTED if holds_for_us else NOT_SUPPORTED
-    if not holds_in_the_paper:
-        return ERRATUM
-    return HOLDS if holds_for_us else FAILS
-
-
-def claims() -> pd.DataFrame:
-    """Return a row for each claim, with the paper's evidence, ours, and the verdict.
-
-    The column `note` states the rule of the test, and `remark` what to know beside the verdict.
-    """
-    printed, ours, rows = Printed(), of_the_stored_study(), []
-    for each in in_order(CLAIMS):
-        try:
-            holds_in_the_paper, papers_evidence = each.test(printed)
-        except KeyError:  # the paper's tables lack a number that the test needs
-            holds_in_the_paper, papers_evidence = True, each.offered
-        holds_for_us, our_evidence = each.test(ours)
-        rows.append(
-            {
-                "where": f"Section {each.section}",
-                "kind": "claim",
-                "item": each.text,
-                "paper": papers_evidence,
-                "ours": our_evidence,
-                "note": each.test.__doc__,
-                "verdict": verdict(each.role, holds_in_the_paper, holds_for_us),
-                "topic": each.topic,
-                "role": each.role,
-                "remark": each.remark(ours) if each.remark else "",
-                "test": each.test.__name__,
-            }
-        )
-    return pd.DataFrame(rows)

@@ -15,10 +15,11 @@ from mocem_lab.evidence.claims import (
     HOLDS,
     OBSERVATION,
     SUPPORTED,
-    claims,
+    by_epsilon,
 )
 from mocem_lab.evidence.close_calls import TOO_CLOSE
 from mocem_lab.evidence.findings import listed, of_the_stored_study
+from mocem_lab.evidence.judging import claims
 from mocem_lab.evidence.verdicts import ERRATUM
 from mocem_lab.runs import plans
 
@@ -31,70 +32,59 @@ TESTED: dict[str, tuple[str, Sequence[str]]] = {
 
 
 def blind_sampling(method: str, problems: Sequence[str]) -> str:
-    """Return a sentence on where a method beats uniform sampling, and one on where it does not."""
-    findings = of_the_stored_study()
-    as_good = control.not_beaten(findings, problems, method)
-    if not as_good:
+    """Return sentences on where a method beats uniform sampling, and on where it does not."""
+    doubts = {name: control.doubt(name, method) for name in problems}
+    beaten = [name for name in problems if not doubts[name]]
+    if len(beaten) == len(problems):
         return f"The method beats blind sampling on all {len(problems)} problems."
-    shares = []
-    for name in as_good:
-        blind, ours = findings.mean(name, control.UNIFORM), findings.mean(name, method)
-        digits = 4 if abs(blind - ours) < 0.002 else 3
-        shares.append(f"{name} ({blind:.{digits}f} against the method's {ours:.{digits}f})")
-    beaten = [name for name in problems if name not in as_good]
-    return (
-        f"Blind sampling does as well or better on {listed(shares)}. "
-        f"The method beats it on {listed(beaten) or 'no problem'}."
-    )
+    opening = f"The method beats blind sampling on {listed(beaten) or 'no problem'}."
+    return " ".join([opening, *filter(None, doubts.values())])
 
 
-def conclusions() -> pd.DataFrame:
-    """Return a row for each of the three conclusions, with headings for a reader."""
-    across_readings, rows = readings.main_claims().set_index("claim"), {}
-    said = claims()
+def conclusions(judged: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Return a row for each of the three conclusions, with headings for a reader.
+
+    `judged` comes from `judging.claims`. Only the column "this run" is not the stored study's.
+    """
+    said, rows = claims() if judged is None else judged, {}
+    across_readings = readings.main_claims().set_index("claim")
     for each in said[said["role"] == CONCLUSION].to_dict("records"):
-        counts = across_readings.loc[each["item"]]
-        rows[each["topic"]] = {
-            "the paper's conclusion": each["item"],
-            "verdict": each["verdict"],
-            "our evidence": each["ours"],
-            "blind sampling": blind_sampling(*TESTED[each["topic"]]),
-            "other readings": (
-                f"It holds under {counts[HOLDS]} readings, fails under {counts[FAILS]}, and is "
-                f"{TOO_CLOSE} under {counts[TOO_CLOSE]}."
-            ),
-        }
+        counts, topic = across_readings.loc[each["item"]], each["topic"]
+        row = {"the paper's conclusion": each["item"], "verdict": each["verdict"]}
+        if "this_run" in each:
+            row["this run"] = each["this_run"]
+        row["our evidence"] = each["ours"]
+        row["blind sampling"] = blind_sampling(*TESTED[topic])
+        row["other readings"] = (
+            f"It holds under {counts[HOLDS]} readings, fails under {counts[FAILS]}, and is "
+            f"{TOO_CLOSE} under {counts[TOO_CLOSE]}."
+        )
+        if topic == CONSTRAINTS:
+            row["other readings"] += f" {readings.why_the_penalty_fails()}"
+        if topic == ENS:
+            row["our evidence"] += f" That is by hypervolume. {by_epsilon(of_the_stored_study())}"
+        rows[topic] = row
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("enhancement")
 
 
-def where_blind_sampling_does_as_well() -> list[str]:
-    """Return the problems on which a conclusion's method does not beat uniform sampling."""
-    findings, found = of_the_stored_study(), []
-    for method, problems in TESTED.values():
-        found += control.not_beaten(findings, problems, method)
-    return found
-
-
-def fragile_conclusions() -> list[str]:
-    """Return a sentence for each conclusion that fails under more readings than it holds under."""
-    across_readings, sentences = readings.main_claims().set_index("claim"), []
-    for topic, row in conclusions().iterrows():
-        counts = across_readings.loc[row["the paper's conclusion"], [HOLDS, FAILS, TOO_CLOSE]]
-        if counts[FAILS] > counts[HOLDS]:
-            sentences.append(
-                f"The conclusion on {topic} also rests on how the paper is read: it fails under "
-                f"{counts[FAILS]} of the {counts.sum()} readings that fit its tables best."
-            )
-    return sentences
+def headline(judged: pd.DataFrame, column: str) -> str:
+    """Return a clause on the three conclusions, by the column "verdict" or "this_run"."""
+    words = judged[judged["role"] == CONCLUSION].set_index("topic")[column]
+    if (words == HOLDS).all():
+        return "all three of the paper's conclusions hold"
+    phrases = {HOLDS: "holds", FAILS: "fails", TOO_CLOSE: f"is {TOO_CLOSE}", "": "was not tested"}
+    first, *others = (f"on {topic} {phrases[word]}" for topic, word in words.items())
+    return f"the paper's conclusion {first}, that {others[0]}, and that {others[1]}"
 
 
 def count_of_the_rest() -> str:
-    """Return sentences that count the verdicts on the observations and the conjectures."""
+    """Return sentences that count the stored verdicts on the observations and the conjectures."""
     said = claims()
     observed = said.loc[said["role"] == OBSERVATION, "verdict"].tolist()
     guessed = said.loc[said["role"] == CONJECTURE, "verdict"].tolist()
     return (
-        f"Of the paper's {len(observed)} supporting observations, {observed.count(HOLDS)} hold, "
-        f"{observed.count(FAILS)} fail, and {observed.count(ERRATUM)} are contradicted by its own "
-        f"tables. Our runs support {guessed.count(SUPPORTED)} of its {len(guessed)} conjectures."
+        f"Of the paper's {len(observed)} supporting observations, {observed.count(HOLDS)} hold in "
+        f"the stored study, {observed.count(FAILS)} fail, {observed.count(TOO_CLOSE)} are "
+        f"{TOO_CLOSE}, and {observed.count(ERRATUM)} are contradicted by its own tables. Of its "
+        f"{len(guessed)} conjectures, the study supports {guessed.count(SUPPORTED)}."
     )

@@ -5,13 +5,16 @@ from functools import cache
 
 import pandas as pd
 
-from mocem_lab.evidence import summary
-from mocem_lab.evidence.findings import Findings, counted, of_the_stored_study
+from mocem_lab.evidence import stored, summary
+from mocem_lab.evidence.findings import Findings, counted, listed, of_the_stored_study
 from mocem_lab.evidence.verdicts import SHARE_MARGIN
 from mocem_lab.runs.experiment import Experiment
 
 UNIFORM = "uniform"
 BEATS, TIES, LOSES = "beats uniform", "no clear difference", "loses to uniform"
+
+# Each measure by its name in a sentence. The stored control of Table 1 has only the first.
+MEASURES = {"share": "hyperarea", "epsilon": "epsilon", "igd_plus": "IGD+"}
 
 
 @cache
@@ -24,41 +27,79 @@ def yardstick() -> float:
     return float(summary.of_the_paper().query("table == 3")["share"].min()) - SHARE_MARGIN
 
 
-def against_uniform(findings: Findings, problem: str, method: str) -> str:
-    """Return BEATS, TIES or LOSES, by the paper's t-test on the hyperarea."""
-    if findings.is_larger(problem, method, UNIFORM):
-        return BEATS
-    return LOSES if findings.is_larger(problem, UNIFORM, method) else TIES
+def against_uniform(findings: Findings, problem: str, method: str, measure: str = "share") -> str:
+    """Return BEATS, TIES or LOSES, by the paper's t-test. Only a share is better when larger."""
+    larger, smaller = (BEATS, LOSES) if measure == "share" else (LOSES, BEATS)
+    if findings.is_larger(problem, method, UNIFORM, measure):
+        return larger
+    return smaller if findings.is_larger(problem, UNIFORM, method, measure) else TIES
+
+
+def by_each_measure(problem: str, method: str) -> dict[str, str]:
+    """Return how the method fares against the control in the stored study, measure by measure."""
+    findings = of_the_stored_study()
+    known = [measure for measure in MEASURES if measure in findings.rows[problem, UNIFORM]]
+    return {measure: against_uniform(findings, problem, method, measure) for measure in known}
+
+
+def _printed_share(problem: str, method: str) -> float:
+    """Return the share that the paper prints, or NaN."""
+    return float(summary.of_the_paper()["share"].get((problem, method), float("nan")))
 
 
 def comparison(experiments: Sequence[Experiment]) -> pd.DataFrame:
-    """Return each experiment's stored mean share beside the control's, and which is better."""
+    """Return the paper's share, our stored one and the control's, and how ours fares against it."""
     findings, rows = of_the_stored_study(), {}
     for each in experiments:
-        share = findings.mean(each.problem, each.method)
         blind_share = findings.mean(each.problem, UNIFORM)
+        fares = by_each_measure(each.problem, each.method)
         rows[each.problem, each.method] = {
-            "the method's share": f"{share:.4f}",
+            "the paper's share": f"{_printed_share(each.problem, each.method):.4f}",
+            "our share": f"{findings.mean(each.problem, each.method):.4f}",
             "uniform's share": f"{blind_share:.4f}",
-            "difference": f"{share - blind_share:+.4f}",
-            "the method, by the t-test": against_uniform(findings, each.problem, each.method),
+            **{f"ours, by {name}": fares.get(measure, "") for measure, name in MEASURES.items()},
             "uniform passes the yardstick": "yes" if blind_share >= yardstick() else "no",
         }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["problem", "method"])
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["problem", "method"])
+    table = table.replace("nan", "")
+    return table.loc[:, (table != "").any()]
 
 
-def not_beaten(findings: Findings, problems: Sequence[str], method: str) -> list[str]:
-    """Return the problems on which uniform sampling does as well as the method, or better."""
-    return [name for name in problems if against_uniform(findings, name, method) != BEATS]
-
-
-def caveat(findings: Findings, problems: Sequence[str], method: str) -> str:
-    """Return sentences on how far a claim of good fronts is evidence for the method."""
-    passes = [name for name in problems if findings.mean(name, UNIFORM) >= yardstick()]
-    text = f"Uniform sampling passes the same test on {counted(passes, problems)}."
-    if as_good := not_beaten(findings, problems, method):
-        text += (
-            f" It does as well as the method or better on {counted(as_good, problems)}, so the "
-            "good fronts there are no evidence that the search works."
+def doubt(problem: str, method: str) -> str:
+    """Return a sentence on how the control fares, unless the method beats it by every measure."""
+    fares = by_each_measure(problem, method)
+    won = [measure for measure, word in fares.items() if word == BEATS]
+    lost = [MEASURES[measure] for measure in fares if measure not in won]
+    if not lost:
+        return ""
+    runs = summary.with_share(stored.results("paper_runs", "control_runs", "side_runs"))
+    ours, blind = (
+        runs.query(f"problem == '{problem}' and method == '{m}'") for m in (method, UNIFORM)
+    )
+    how = "is better" if TIES not in fares.values() else "does as well or better"
+    if won:
+        always = all(ours[measure].max() < blind[measure].min() for measure in won)
+        return (
+            f"On {problem} the measures disagree: blind sampling {how} by {listed(lost)}, and our "
+            f"version is better by {listed([MEASURES[measure] for measure in won])}"
+            f"{', in every run' if always and 'share' not in won else ''}."
         )
-    return text
+    printed, blind_share = _printed_share(problem, method), blind["share"].mean()
+    digits = 4 if blind_share > 0.99 else 3
+    text = (
+        f"On {problem} blind sampling {how} than our version, with a share of "
+        f"{blind_share:.{digits}f} against {ours['share'].mean():.{digits}f}"
+    )
+    if printed > blind["share"].max():
+        return f"{text}, but the paper's printed {printed:.{digits}f} beats all its runs."
+    if printed <= blind_share:
+        return f"{text}, and it also beats the paper's printed {printed:.{digits}f}."
+    return f"{text}."
+
+
+def caveat(problems: Sequence[str], method: str) -> str:
+    """Return sentences on how far a claim of good fronts is evidence for the method."""
+    findings = of_the_stored_study()
+    passes = [name for name in problems if findings.mean(name, UNIFORM) >= yardstick()]
+    text = f"Blind sampling passes the same test on {counted(passes, problems)}."
+    return " ".join([text, *filter(None, (doubt(name, method) for name in problems))])

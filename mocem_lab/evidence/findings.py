@@ -17,7 +17,10 @@ class Findings:
     """Means by problem and method. Asking for what the source lacks raises a KeyError."""
 
     def __init__(self, table: pd.DataFrame) -> None:
-        self.rows = {key: row.dropna().to_dict() for key, row in table.iterrows()}
+        self.rows = {
+            key: {name: value for name, value in row.items() if not pd.isna(value)}
+            for key, row in table.to_dict("index").items()
+        }
 
     def mean(self, problem: str, method: str, measure: str = "share") -> float:
         """Return the mean of a measure over the method's runs on the problem."""
@@ -41,16 +44,28 @@ class Findings:
         """Return the problems on which the t-test finds the first method's mean the larger."""
         return [name for name in problems if self.is_larger(name, first, second, measure)]
 
-    def plausible_full_study(self, rng: np.random.Generator) -> "Findings":
-        """Return findings of 500 runs, with mean shares drawn from what these runs leave possible.
+    def plausible_full_study(
+        self, rng: np.random.Generator, measures: Sequence[str] = ("share",), grown: bool = False
+    ) -> "Findings":
+        """Return findings of 500 runs, with means drawn from what these runs leave possible.
 
-        Each mean moves by its standard error times a draw from Student's t distribution.
+        Each mean moves by its standard error times a draw from Student's t distribution. A `grown`
+        study includes these runs, so its means move less, and not at all if there are 500 already.
         """
         other = copy(self)
         other.rows = {}
         for (problem, method), row in self.rows.items():
-            share = row["share"] + self.error(problem, method) * rng.standard_t(row["runs"] - 1)
-            other.rows[problem, method] = row | {"share": share, "runs": plans.PAPER_RUNS}
+            other.rows[problem, method] = drawn = row | {"runs": plans.PAPER_RUNS}
+            still_open = max(0, 1 - row["runs"] / plans.PAPER_RUNS) if grown else 1
+            for measure in (each for each in measures if f"{each}_sd" in row):
+                error = self.error(problem, method, measure) * still_open**0.5
+                drawn[measure] += error * rng.standard_t(max(row["runs"] - 1, 1))
+        return other
+
+    def with_runs(self, runs: dict[tuple[str, str], float]) -> "Findings":
+        """Return the same means and deviations, as if they came from other numbers of runs."""
+        other = copy(self)
+        other.rows = {key: row | {"runs": runs[key]} for key, row in self.rows.items()}
         return other
 
 

@@ -11,7 +11,7 @@
 """
 
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from mocem_lab.evidence import close_calls, summary
 from mocem_lab.evidence.misfit import misfits
 from mocem_lab.runs import plans
 from mocem_lab.runs.experiment import Experiment
+from mocem_lab.runs.reading import under
 from mocem_lab.runs.runner import Study
 
 # Each open point, as a setting of the loop, with the options that the text allows.
@@ -75,20 +76,15 @@ def refine(design: pd.DataFrame, scores: pd.Series, rng: np.random.Generator) ->
     return pd.DataFrame(columns, pd.RangeIndex(len(design), len(design) + REFINED, name="reading"))
 
 
-def under(reading: dict[str, Any], each: Experiment) -> Experiment:
-    """An experiment under a reading. Algorithm 9 ranks by fronts however Algorithm 3 is read."""
-    settings = (
-        reading | each.settings | ({"ranking": "fronts"} if each.method == "enhanced" else {})
-    )
-    return Experiment(
-        each.problem, each.method, each.evaluations, settings, False, each.label, True
-    )
+def briefly_under(reading: dict[str, Any], each: Experiment) -> Experiment:
+    """An experiment under a reading, which keeps only the measures that this study needs."""
+    return replace(under(reading, each), brief=True)
 
 
 def summaries(study: Study, design: pd.DataFrame, experiments: list[Experiment]) -> pd.DataFrame:
     """Run each reading of a design, and summarise its runs."""
     planned = {
-        number: [under(reading, each) for each in experiments]
+        number: [briefly_under(reading, each) for each in experiments]
         for number, reading in zip(design.index, design.to_dict("records"), strict=True)
     }
     study.perform([each for group in planned.values() for each in group])
@@ -98,7 +94,7 @@ def summaries(study: Study, design: pd.DataFrame, experiments: list[Experiment])
 
 def follow_up(study: Study, reading: dict[str, Any], runs: dict[str, int]) -> pd.DataFrame:
     """Run one reading on all problems, each with its own number of runs, and summarise them."""
-    experiments = [under(reading, each) for each in FOLLOW_UP]
+    experiments = [briefly_under(reading, each) for each in FOLLOW_UP]
     study.perform_all([(each, runs[each.problem]) for each in experiments])
     measured = [study.measure([each], at_most=runs[each.problem]) for each in experiments]
     return summary.of_runs(pd.concat(measured)).reset_index()

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from mocem_lab.evidence import stored
+from mocem_lab.evidence import stored, summary
 from mocem_lab.evidence.claims import FAILS, HOLDS, in_order
 from mocem_lab.evidence.close_calls import MAIN_CLAIMS, TOO_CLOSE
 from mocem_lab.evidence.misfit import PARTS, misfit, misfits
@@ -105,3 +105,17 @@ def main_claims() -> pd.DataFrame:
         counts = {HOLDS: held, FAILS: len(holds) - held - close, TOO_CLOSE: close}
         rows.append({"claim": each.text, "role": each.role} | counts)
     return pd.DataFrame(rows)
+
+
+def why_the_penalty_fails() -> str:
+    """Return a sentence on the readings under which the conclusion on constraints fails."""
+    outcome = stored.results("readings_outcomes").set_index("reading")["penalty_gives_good_fronts"]
+    evidence = stored.results("readings_evidence").set_index("reading")
+    shares = evidence.query("problem == 'MOP-C4' and method == 'constraint'")["share"]
+    printed = summary.of_the_paper()["share"]["MOP-C4", "constraint"]
+    misses = printed - shares[outcome.index[outcome == FAILS]]
+    return (
+        f"That says more about the readings than about the paper: {(misses > 0.1).sum()} of those "
+        f"{len(misses)} fall over 0.1 short of the paper's own share on MOP-C4, so they are not "
+        "the authors' method."
+    )

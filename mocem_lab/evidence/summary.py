@@ -25,7 +25,7 @@ def with_share(runs: pd.DataFrame) -> pd.DataFrame:
 
 def of_runs(runs: pd.DataFrame) -> pd.DataFrame:
     """A row per problem and method: the number of runs, and each measure with its deviation."""
-    measures = MEASURES + ["epsilon"] * ("epsilon" in runs)
+    measures = MEASURES + [name for name in ("epsilon", "igd_plus") if name in runs]
     groups = with_share(runs).groupby(["problem", "method"], sort=False)[measures]
     return groups.mean().join(groups.std().add_suffix("_sd")).assign(runs=groups.size())
 

@@ -28,6 +28,7 @@ from mocem_lab.runs.experiment import Experiment
 from mocem_lab.runs.runner import Study
 
 FALSE_ALARM = 0.01
+DIFFERS = "This run DIFFERS"  # how `compare` opens if it does
 EXPERIMENTS = {
     1: plans.TABLE_1 + plans.CONTROL_1,
     3: plans.TABLE_3 + plans.CONTROL_3,
@@ -144,14 +145,23 @@ def disagreements(
     return [name for name, value in zip(p, holm(list(p.values())), strict=True) if value < risk]
 
 
-def compare(live: pd.DataFrame, kept: pd.DataFrame, measures: Sequence[str]) -> str:
-    """A sentence on whether live runs agree with stored ones."""
+def compare(
+    live: pd.DataFrame, kept: pd.DataFrame, measures: Sequence[str], reading: str = ""
+) -> str:
+    """A sentence on whether live runs, made under a reading if one is given, agree with stored."""
     runs = live["run"].nunique()
     if found := disagreements(live, kept, measures):
-        return (
-            f"This run DIFFERS from the stored study on: {', '.join(found)}.\nChance does that to "
-            f"one rerun in {1 / FALSE_ALARM:.0f}; if it happens with another seed too, it is real."
+        by_experiment: dict[str, list[str]] = {}
+        for experiment, _, measure in (name.rpartition(" ") for name in found):
+            by_experiment.setdefault(experiment, []).append(measure)
+        named = [f"{name} ({' and '.join(each)})" for name, each in by_experiment.items()]
+        cause = (
+            f"Chance does that to one rerun in {1 / FALSE_ALARM:.0f}; if it happens with another "
+            "seed too, it is real."
         )
+        if reading:
+            cause = f"This run has the reading {reading}, and the stored study the adopted one."
+        return f"{DIFFERS} from the stored study on: {', '.join(named)}. {cause}"
     paired = live.merge(kept, on=["problem", "method", "run"])
     ours, theirs = (paired[f"{measures[0]}_{side}"] for side in "xy")
     if np.mean(ours.map(_stored) == theirs) > 0.5:
@@ -168,7 +178,8 @@ def compare(live: pd.DataFrame, kept: pd.DataFrame, measures: Sequence[str]) -> 
 
 def agreement(study: Study, experiments: Sequence[Experiment]) -> str:
     """`compare`, for the hyperareas and set sizes of the paper's experiments."""
-    return compare(study.measure(experiments), stored.runs_of_the_tables(), ["hyperarea", "size"])
+    live, kept = study.measure(experiments), stored.runs_of_the_tables()
+    return compare(live, kept, ["hyperarea", "size"], study.reading_text)
 
 
 def _stored(value: float) -> float:

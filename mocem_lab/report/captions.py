@@ -46,9 +46,9 @@ TABLES = {
     ),
 }
 _POOLED = (
-    "The upper panels show the best points of the 500 stored runs together, over the true front in "
-    "grey. The bottom row shows how far a single run stays from each place on the true front, as a "
-    "share of the front's range; lower is better. The line is the median run, and the band holds 8 "
+    "The upper panels show the best points of all the runs just made, over the true front in grey. "
+    "The bottom row shows how far a single run stays from each place on the true front, as a share "
+    "of the front's range; lower is better. The line is the median run, and the band holds about 8 "
     "runs in 10. The dotted line is uniform sampling, and a larger miss than the scale shows runs "
     "along the top edge."
 )
@@ -58,10 +58,19 @@ FIGURES = {
         "Two parameters make it flat (a), bell-shaped (b), U-shaped (c), piled against an end (d) "
         "or lopsided (e). The paper describes the shapes; the parameters are our choice.",
     ),
-    2: ("Pooling hides beta's failures on MOP1", _POOLED),
-    3: ("A typical beta run is closer on MOP4, MOP6 and ZDT1", _POOLED),
-    4: ("Beta leads on ZDT2 and ZDT3, but pooling hides it", _POOLED),
-    5: ("Under constraints, single runs miss parts of the front", _POOLED),
+    2: (
+        "Fronts on MOP1, MOP2 and MOP3",
+        f"{_POOLED} In the stored study, pooling hides that many beta runs miss MOP1's front.",
+    ),
+    3: (
+        "Fronts on MOP4, MOP6 and ZDT1",
+        f"{_POOLED} In the stored study, a typical beta run is the closer one on all three.",
+    ),
+    4: ("Fronts on ZDT2 and ZDT3", f"{_POOLED} In the stored study, beta leads on both."),
+    5: (
+        "Fronts under constraints",
+        f"{_POOLED} In the stored study, single runs miss the steep end of MOP-C2.",
+    ),
     6: (
         "Fronts with three objectives",
         "The best points of all of this run's searches together, in space and from two sides, over "
@@ -75,27 +84,21 @@ ALT_TEXTS = {
         "Five beta densities on the range from 0 to 1: flat, bell-shaped, U-shaped, falling from "
         "0, and leaning towards 1."
     ),
-    2: (
-        "On MOP1, MOP2 and MOP3, both methods' pooled fronts cover the true front. Below them, "
-        "beta's band on MOP1 fills the panel, because many of its runs miss the front."
-    ),
-    3: (
-        "On MOP4, MOP6 and ZDT1, both methods' pooled fronts cover the true front. Below them, "
-        "beta's misses are mostly smaller than the original's, and uniform sampling's are far "
-        "larger."
-    ),
-    4: (
-        "On ZDT2 and ZDT3, both methods' pooled fronts lie along the true front. Below them, "
-        "beta's misses are mostly smaller than the original's, and uniform sampling's are far "
-        "larger."
-    ),
-    5: (
-        "The pooled fronts cover MOP-C1 and MOP-C4, and miss the steep end of MOP-C2. Below them,"
-        " single runs beat uniform sampling clearly only on MOP-C2."
-    ),
+    **{
+        number: (
+            f"The pooled fronts on {problems}, each over its true front. Below them, how far "
+            "single runs stay from each place on that front, beside uniform sampling."
+        )
+        for number, problems in {
+            2: "MOP1, MOP2 and MOP3",
+            3: "MOP4, MOP6 and ZDT1",
+            4: "ZDT2 and ZDT3",
+            5: "MOP-C1, MOP-C2 and MOP-C4",
+        }.items()
+    },
     6: (
-        "The fronts of MOP5, MOP7 and MOP-C3, each in space and from two sides. The points found "
-        "cover a curve for MOP5, and a sheet for each of the other two."
+        "The pooled fronts of MOP5, MOP7 and MOP-C3, each in space and from two sides. The true "
+        "front is a curve for MOP5, and a sheet for each of the other two."
     ),
 }
 CELLS = (
@@ -103,12 +106,20 @@ CELLS = (
     "than the mark. In the upper row, the grey band is where a value matches the paper's."
 )
 CONTROL = (
-    "Mean shares of the true hyperarea or hypervolume, over 500 stored runs with the same budget. "
-    "The test is the paper's one-tailed t-test at the 5% level. With so many runs it detects tiny "
-    "differences, so read it together with the size of the difference."
+    "Mean shares of the true hyperarea or hypervolume: as the paper prints them, and from 500 "
+    "stored runs of our version and of uniform sampling, with the same budget. The test is the "
+    "paper's one-tailed t-test at the 5% level. With so many runs it detects tiny differences, so "
+    "read it together with the size of the difference."
+)
+CLAIMS = (
+    "Each claim has one test, which runs first on the paper's own tables. If they fail it, the "
+    "claim is an erratum. Otherwise we draw studies of 500 runs that our runs could grow into. The "
+    "claim holds or fails if 95% of them agree, and is otherwise too close to call. A conjecture "
+    "is what the authors offer as a guess."
 )
 READINGS = (
-    "Under how many of the readings that fit the paper's tables best each claim holds. A reading "
+    "Under how many of the readings that fit the paper's tables best each claim holds. These "
+    "counts are stored, and no rerun changes them. A reading "
     "starts with 15 runs per experiment, or 3 with three objectives. While more runs could well "
     "change a claim's outcome, the runs are doubled, at most four times. An outcome that is still "
     "open then is too close to call."

@@ -4,6 +4,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from mocem_lab.evidence import this_run
+from mocem_lab.evidence.claims import BETA, CONSTRAINTS, ENS, TOPICS
 from mocem_lab.runs import plans
 from mocem_lab.runs.experiment import Experiment
 from mocem_lab.runs.runner import MAX_RUNS
@@ -22,6 +24,7 @@ class Contents(NamedTuple):
     experiments: Groups | None = []
     tables: str = ""  # names, with spaces between
     figures: str = ""
+    topics: tuple[str, ...] = ()  # whose claims it judges, which takes further runs
 
 
 CONTENTS = {
@@ -29,13 +32,15 @@ CONTENTS = {
         [(plans.TABLE_1 + plans.CONTROL_1, MAX_RUNS)],
         "table1 table2",
         "figure1 figure2 figure3 figure4",
+        (BETA,),
     ),
     "03_constraint": Contents(
         [(plans.TABLE_3 + plans.CONTROL_3, MAX_RUNS), (plans.DISCARD, plans.SIDE_RUNS)],
         "table3",
         "figure5",
+        (CONSTRAINTS,),
     ),
-    "04_ens": Contents([(plans.TABLE_4 + plans.CONTROL_4, MAX_RUNS)], "table4", "figure6"),
+    "04_ens": Contents([(plans.TABLE_4 + plans.CONTROL_4, MAX_RUNS)], "table4", "figure6", (ENS,)),
     "05_enhanced": Contents([(plans.TABLE_1 + plans.SAME_BUDGET, plans.SIDE_RUNS)], "enhancements"),
     "06_limits": Contents(None, "bias layouts ablation screening", "layouts"),
     "07_open_questions": Contents(
@@ -46,8 +51,9 @@ CONTENTS = {
     "08_your_problem": Contents(figures="welded_beam buffers"),
     "09_audit": Contents(
         [(plans.PAPER + plans.CONTROL, MAX_RUNS)],
-        "summary conclusions control main_claims open_points ledger",
+        "summary conclusions control main_claims open_points ledger verdicts",
         "cells readings",
+        TOPICS,
     ),
 }
 # Users of `mocem reproduce 05` rely on the audit's files too, so naming one runs both.
@@ -73,7 +79,7 @@ def title(notebook: str) -> str:
 
 def files(notebook: str) -> list[str]:
     """What a notebook leaves in the output folder."""
-    _, tables, figures = CONTENTS.get(notebook, Contents())
+    _, tables, figures, _ = CONTENTS.get(notebook, Contents())
     return [
         f"notebooks/{notebook}.ipynb",
         f"notebooks/{notebook}.html",
@@ -85,7 +91,19 @@ def files(notebook: str) -> list[str]:
 def runs_needed(notebooks: list[str], runs: int) -> list[tuple[Experiment, int]]:
     """Return each experiment of some notebooks, with its number of runs."""
     groups = [group for notebook in notebooks for group in _groups(notebook)]
-    return [(experiment, min(runs, most)) for group, most in groups for experiment in group]
+    needed = [(experiment, min(runs, most)) for group, most in groups for experiment in group]
+    return needed + [pair for topic in topics(notebooks) for pair in this_run.planned(topic, runs)]
+
+
+def topics(notebooks: list[str]) -> list[str]:
+    """Return the topics whose claims some notebooks judge."""
+    judged = {topic for name in notebooks for topic in CONTENTS.get(name, Contents()).topics}
+    return [topic for topic in TOPICS if topic in judged]
+
+
+def appendices() -> list[str]:
+    """The notebooks that define the problems and the terms. They have no experiment to rerun."""
+    return sorted(path.stem for path in NOTEBOOKS.glob("appendix*.ipynb"))
 
 
 def _groups(notebook: str) -> Groups:

@@ -40,15 +40,16 @@ class OfflineMarkdown(IPythonRenderer):
         return text
 
 
-def write_page(folder: Path, name: str, linked: Collection[str]) -> None:
-    """Write NAME.html beside the executed NAME.ipynb. Only notebooks in `linked` get links."""
-    cells = nbformat.read(folder / f"{name}.ipynb", as_version=4).cells
+def write_page(notebook: Path, folder: Path, linked: Collection[str]) -> None:
+    """Write an executed NAME.ipynb into a folder as NAME.html, with links to `linked` alone."""
+    name, cells = notebook.stem, nbformat.read(notebook, as_version=4).cells
     # papermill adds a cell with this run's parameters, which takes the place of the defaults.
     cells = [cell for cell in cells if "parameters" not in cell.metadata.get("tags", [])]
     page = render(
         "notebook_page.html",
         name=name,
         cells=cells,
+        is_beside_its_notebook=notebook.parent == folder,
         markdown=MarkdownWithMath(renderer=OfflineMarkdown(linked)).render,
         python=lambda code: highlight(code, PythonLexer(), HtmlFormatter()),
         strip_ansi=strip_ansi,

@@ -10,7 +10,6 @@ import scipy
 from mocem import benchmarks
 from mocem.paper import enhanced_moo_cem
 from mocem.points import Matrix
-from mocem_lab.evidence import stored
 from mocem_lab.report.style import (
     BLUE,
     GREEN,
@@ -24,7 +23,7 @@ from mocem_lab.report.style import (
     panels,
     save,
 )
-from mocem_lab.runs import plans
+from mocem_lab.runs import plans, pooled
 from mocem_lab.runs.runner import Study
 
 MISSES = (3e-5, 8.0)  # the range that is drawn
@@ -73,20 +72,22 @@ def beta_densities() -> None:
 
 
 def pooled_fronts(study: Study, number: int) -> None:
-    """Draw and write Figure 2, 3, 4 or 5 from the stored study.
+    """Draw and write Figure 2, 3, 4 or 5 from the study's own runs.
 
     Each method's pooled front has a row of panels, so that no method hides another. The last row
     shows how far single runs are from the true front.
     """
-    problems, misses = PROBLEMS[number], stored.results("misses")
-    methods = list(stored.pooled_fronts(problems[0]))
-    rows = len(methods) + 1
+    problems = PROBLEMS[number]
+    experiments = [each for each in plans.PAPER + plans.CONTROL if each.problem in problems]
+    study.perform(experiments)
+    misses = pooled.misses(study, experiments)
+    rows = sum(each.problem == problems[0] for each in plans.PAPER) + 1
     axes = panels(len(problems), rows, size=(3.4, 2.4))
     for problem, column in zip(problems, axes.reshape(rows, -1).T, strict=True):
         *upper, bottom = column
-        for ax, (method, front) in zip(upper, stored.pooled_fronts(problem).items(), strict=True):
+        for ax, (method, front) in zip(upper, _pooled(study, problem).items(), strict=True):
             draw_fronts(ax, problem, {method: front})
-            ax.set_title(f"{problem}: {method}, {plans.PAPER_RUNS} runs pooled", size="medium")
+            ax.set_title(f"{problem}: {method}, {_runs(study)} pooled", size="medium")
         for ax in upper[1:]:
             ax.sharex(upper[0])
             ax.sharey(upper[0])
@@ -126,10 +127,14 @@ def solid_fronts(study: Study) -> None:
         fronts, ax = _pooled(study, problem), figure.add_subplot(grid[row, 0], projection="3d")
         draw_fronts(ax, problem, fronts)
         ax.view_init(22, -55)
-        ax.set_title(f"{problem}: this run, {study.runs} pooled", size="medium")
+        ax.set_title(f"{problem}: {_runs(study)} pooled", size="medium")
         for column, sides in enumerate([(0, 1), (0, 2)], start=1):
             draw_fronts(figure.add_subplot(grid[row, column]), problem, fronts, sides)
     _finish(study, figure.axes, 6)
+
+
+def _runs(study: Study) -> str:
+    return "1 run" if study.runs == 1 else f"{study.runs} runs"
 
 
 def _pooled(study: Study, problem: str) -> dict[str, Matrix]:
@@ -139,5 +144,7 @@ def _pooled(study: Study, problem: str) -> dict[str, Matrix]:
 
 
 def _finish(study: Study, axes: Any, number: int) -> None:
+    if study.reading:
+        axes[0].figure.suptitle(f"Under the reading {study.reading_text}", size="medium", wrap=True)
     legend_below(axes)
     save(study, f"figure{number}")

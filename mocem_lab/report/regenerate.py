@@ -17,7 +17,7 @@ from joblib import Parallel, delayed
 
 from mocem import benchmarks
 from mocem.atomic import atomic_write, write_text
-from mocem_lab.evidence import reading_study
+from mocem_lab.evidence import reading_study, reruns
 from mocem_lab.evidence.reading_study import Opener
 from mocem_lab.report import contents, paper_figures, run_notebooks
 from mocem_lab.runs import plans, pooled
@@ -32,9 +32,6 @@ FEWER_DIGITS = {
     "seconds": 3,
     "epsilon_swapped": 4,
     "igd_plus": 4,
-    "lucky": 3,
-    "typical": 3,
-    "unlucky": 3,
 }
 DIGITS = {"best_known": 12, "comparison": 4, "short_budget": 4, "coco": 4}  # by file; others have 7
 DIGITS |= {"optuna_gaps": 4, "optuna_times": 3, "asynchronous_gaps": 4, "busy_shares": 3}
@@ -52,9 +49,6 @@ def _paper(open_study: Opener) -> Tables:
         "side_runs": study.measure(plans.SIDE, plans.SIDE_RUNS),
         "sort_runs": study.measure(plans.SORTS, plans.SORT_RUNS),
         "pooled_fronts": pooled.fronts(study, plans.PAPER),
-        "misses": pooled.misses(
-            study, plans.TABLE_1 + plans.TABLE_3 + plans.CONTROL_1 + plans.CONTROL_3
-        ),
         "pooled_measures": pooled.measures(study, plans.PAPER + plans.CONTROL),
     }
 
@@ -64,7 +58,8 @@ def _alternatives(open_study: Opener) -> Tables:
     return {"alternatives": runs[[*SHARE_COLUMNS, "epsilon", "evaluations"]]}
 
 
-_OF_THE_PAPER = {"paper": _paper, "readings": reading_study.run, "alternatives": _alternatives}
+_OF_THE_PAPER = {"paper": _paper, "reruns": reruns.run}
+_OF_THE_PAPER |= {"readings": reading_study.run, "alternatives": _alternatives}
 # The studies of `beyond/studies.py`, with the packages that each needs. They run in this order,
 # because the four after "peers" score their runs against the fronts that it stores.
 BEYOND = {
@@ -77,7 +72,7 @@ BEYOND = {
     "coco": ["pymoo", "coco-experiment", "cocopp"],
     "speed": ["pymoo"],
 }
-NAMES = ("fronts", *_OF_THE_PAPER, *BEYOND, "notebooks")
+NAMES = ("fronts", *_OF_THE_PAPER, *BEYOND, "pictures", "notebooks")
 ON_REQUEST = ("gaussian",)  # it needs torch, which no extra installs
 
 
@@ -89,6 +84,9 @@ def regenerate(name: str, data: Path, out: Path, workers: int, scheduler: str) -
         return
     folder = data / ("fronts" if name == "fronts" else "results")
     folder.mkdir(parents=True, exist_ok=True)
+    if name == "pictures":
+        _draw_the_readmes_pictures(folder)
+        return
     if name == "fronts":
         rows = Parallel(workers)(delayed(write_front)(each, folder) for each in benchmarks.NAMES)
         write_text(folder / "hyperareas.csv", pd.DataFrame(rows).to_csv(index=False))
@@ -102,12 +100,21 @@ def regenerate(name: str, data: Path, out: Path, workers: int, scheduler: str) -
         digits = f"%.{DIGITS.get(file, 7)}g"
         text = table.to_csv(index=False, float_format=digits, lineterminator="\n")
         write_text(folder / f"{file}.csv", text)
-    if name == "paper":  # the README's figure
-        paper_figures.finding_a_front(np.random.default_rng(plans.STORED_SEED))
-        with atomic_write(folder / "finding_a_front.png") as draft:
-            plt.savefig(draft, format="png")
     text = json.dumps(_provenance(name, list(tables)), indent=1)
     write_text(folder / f"{name}.json", text + "\n")
+
+
+def _draw_the_readmes_pictures(folder: Path) -> None:
+    from mocem_lab.beyond import charts
+
+    pictures: dict[str, Callable[[], None]] = {
+        "finding_a_front": partial(paper_figures.finding_a_front, np.random.default_rng(0)),
+        "against_the_peers": charts.against_the_peers,
+    }
+    for name, draw in pictures.items():
+        draw()
+        with atomic_write(folder / f"{name}.png") as draft:
+            plt.savefig(draft, format="png")
 
 
 def _study(name: str) -> Callable[[Opener], Tables]:

@@ -8,10 +8,10 @@ from joblib import effective_n_jobs
 
 from mocem import arguments
 from mocem.atomic import DRAFTS
-from mocem_lab.evidence import tables
+from mocem_lab.evidence import judging, tables
 from mocem_lab.report import contents
 from mocem_lab.report.contents import names
-from mocem_lab.report.results_page import MARK, write_index
+from mocem_lab.report.results_page import MARK, Outcome, write_index
 from mocem_lab.runs import plans
 from mocem_lab.runs.runner import Study
 
@@ -25,12 +25,14 @@ def resolve(given: list[str]) -> list[str]:
     return sorted(chosen) or names()
 
 
-def reproduce(notebooks: list[str], out: Path, parameters: dict[str, Any]) -> None:
+def reproduce(notebooks: list[str], out: Path, parameters: dict[str, Any]) -> Outcome:
     """Execute the notebooks into `out`. What was finished is kept if one of them fails."""
     out = out.expanduser().resolve()
     if str(out).encode(errors="replace").decode() != str(out):  # a notebook could not hold it
         raise ValueError(f"the name {out} is not in this system's encoding: choose another --out")
-    check_is_free(out, ["index.html", *(file for n in notebooks for file in contents.files(n))])
+    files = ["index.html", "tables/verdicts.csv", "tables/verdicts.tex"]
+    files += [f"notebooks/{name}.html" for name in contents.appendices()]
+    check_is_free(out, files + [file for name in notebooks for file in contents.files(name)])
     study = Study(**parameters, out=out)  # a foreign or damaged store is refused here
     lock = FileLock(out / "runs" / "lock")
     try:
@@ -38,7 +40,7 @@ def reproduce(notebooks: list[str], out: Path, parameters: dict[str, Any]) -> No
     except Timeout:
         print(f"Waiting for the other study in {out} to end", flush=True)
         lock.acquire()
-    unfinished, causes, agreement = list(notebooks), [], ""
+    outcome, causes = Outcome(study, notebooks, unfinished=list(notebooks)), []
     try:
         for folder in out, out / "notebooks", out / "tables", out / "figures":
             for draft in folder.glob(DRAFTS):
@@ -50,24 +52,31 @@ def reproduce(notebooks: list[str], out: Path, parameters: dict[str, Any]) -> No
         from mocem_lab.report.run_notebooks import execute_all
 
         lanes, parameters = effective_n_jobs(study.workers), parameters | {"out": str(out)}
+        linked = notebooks + contents.appendices()
         ended = execute_all(notebooks, out / "notebooks", parameters, lanes)
         for number, (name, seconds, cause) in enumerate(ended, 1):
-            outcome = "failed after" if cause else "done in"
-            print(f"[{number}/{len(notebooks)}] {name} {outcome} {seconds:.0f} s", flush=True)
+            how = "failed after" if cause else "done in"
+            print(f"[{number}/{len(notebooks)}] {name} {how} {seconds:.0f} s", flush=True)
             if cause:
                 causes.append(f"{name} failed: {cause} (see {out / 'notebooks' / name}.ipynb)")
             else:
-                unfinished.remove(name)
-            write_page(out / "notebooks", name, linked=notebooks)
+                outcome.unfinished.remove(name)
+            write_page(out / "notebooks" / f"{name}.ipynb", out / "notebooks", linked)
+        for name in contents.appendices():
+            write_page(contents.NOTEBOOKS / f"{name}.ipynb", out / "notebooks", linked)
         tabled = [each for each in plans.PAPER + plans.CONTROL if (each, study.runs) in needed]
-        agreement = tables.agreement(study, tabled) if tabled else ""
+        outcome.agreement = tables.agreement(study, tabled) if tabled else ""
+        if topics := contents.topics(notebooks):
+            outcome.judged = judging.claims(study, topics)
+            tables.save(study, "verdicts", judging.for_file(outcome.judged))
     finally:
         try:
-            write_index(out, ", ".join(unfinished), agreement, study)
+            write_index(out, outcome)
         finally:
             lock.release()
     if causes:
         raise ChildProcessError("; ".join(sorted(causes)))
+    return outcome
 
 
 def check_is_free(out: Path, files: list[str]) -> None:

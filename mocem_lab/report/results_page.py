@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -10,8 +11,18 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader
 
 from mocem.atomic import write_text
-from mocem_lab.evidence import claims, conclusions, control, readings, side_by_side, verdicts
-from mocem_lab.evidence.findings import listed
+from mocem.paper import fast
+from mocem_lab.evidence import (
+    conclusions,
+    control,
+    judging,
+    readings,
+    reruns,
+    side_by_side,
+    stored,
+    verdicts,
+)
+from mocem_lab.evidence.tables import DIFFERS
 from mocem_lab.report import captions, contents
 from mocem_lab.runs import plans
 from mocem_lab.runs.runner import Study
@@ -25,10 +36,32 @@ def render(template: str, **values: Any) -> str:
     return environment.get_template(template).render(mark=MARK, **values)
 
 
-def write_index(
-    out: Path, failed: str = "", agreement: str = "", study: Study | None = None
-) -> None:
-    """Write the page. The verdicts come from the stored studies, and "this run" from `out`."""
+@dataclass
+class Outcome:
+    """What one `mocem reproduce` has found, as far as it got."""
+
+    study: Study | None = None
+    notebooks: list[str] = field(default_factory=list)  # those that it was asked for
+    unfinished: list[str] = field(default_factory=list)
+    agreement: str = ""  # from `tables.agreement`
+    judged: pd.DataFrame | None = None  # from `judging.claims`
+
+    @property
+    def differs(self) -> bool:
+        """Return True if this run differs from the stored study."""
+        return self.agreement.startswith(DIFFERS)
+
+    def headline(self) -> str:
+        """Return a sentence with this run's verdicts on the conclusions, if it has any."""
+        if self.judged is None:
+            return ""
+        return f"In this run, {conclusions.headline(self.judged, 'this_run')}."
+
+
+def write_index(out: Path, outcome: Outcome | None = None) -> None:
+    """Write the page, from the stored studies, the outcome of this run, and the files in `out`."""
+    outcome = outcome or Outcome()
+    judged = judging.claims() if outcome.judged is None else outcome.judged
     written = {
         name: [file for file in contents.files(name) if _has_content(out / file)]
         for name in contents.names()
@@ -38,18 +71,24 @@ def write_index(
         for name, files in written.items()
         if f"notebooks/{name}.html" in files
     }
+    appendices = [
+        name for name in contents.appendices() if (out / f"notebooks/{name}.html").exists()
+    ]
     page = render(
         "results_page.html",
         version=version("mocem"),
         date=datetime.date.today().isoformat(),
-        study=study,
-        failed=failed,
-        agreement=agreement,
-        conclusions=conclusions.conclusions(),
-        as_good=listed(conclusions.where_blind_sampling_does_as_well()),
-        fragile=conclusions.fragile_conclusions(),
+        study=outcome.study,
+        outcome=outcome,
+        edited_sorts=[fast.notice(name) for name in fast.edited_sorts()],
+        stored_headline=conclusions.headline(judged, "verdict"),
+        conclusions=conclusions.conclusions(judged),
         the_rest=conclusions.count_of_the_rest(),
-        claims=claims.claims(),
+        claims=judged,
+        reruns=reruns.summary(stored.results("reruns")),
+        why_the_penalty_fails=readings.why_the_penalty_fails(),
+        # A command may run only some notebooks, and leave the files of an earlier one beside them.
+        earlier={f for name in set(written) - set(outcome.notebooks) for f in written[name]},
         tally=verdicts.tally(verdicts.cells()).loc[["hyperarea", "set size", "epsilon"]],
         control=control.comparison(plans.PAPER).reset_index(),
         main_claims=readings.main_claims(),
@@ -60,7 +99,7 @@ def write_index(
         captions=captions,
         files={file for files in written.values() for file in files},
         notebooks=notebooks,
-        titles={name: contents.title(name) for name in notebooks},
+        titles={name: contents.title(name) for name in [*notebooks, *appendices]},
     )
     write_text(out / "index.html", page)
 

@@ -95,5 +95,8 @@ def draw_fronts(
     )
     if len(shown) == 3:
         ax.set_zlabel("$f_3$")
+        for axis in ax.xaxis, ax.yaxis, ax.zaxis:  # keeps each name clear of its axis's numbers
+            axis.labelpad = 10
+        ax.tick_params(labelsize=8)
         ax.set_box_aspect(None, zoom=0.9)
         ax.locator_params(nbins=3)

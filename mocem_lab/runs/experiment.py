@@ -1,23 +1,21 @@
 """An experiment is one solver on one problem; its key changes whenever its runs could."""
 
-import inspect
 import platform
 import time
 import warnings
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib.metadata import version
 from typing import Any
 
-import cloudpickle
 import numpy as np
 
 from mocem.benchmarks import Benchmark
 from mocem.paper.fast import EditedSort
 from mocem.points import uniform_sample
-from mocem_lab.runs import fingerprint, recipes
+from mocem_lab.runs import fingerprint, own_search, recipes
 from mocem_lab.runs.fingerprint import digest
+from mocem_lab.runs.own_search import OwnSearch, SearchFailed
 from mocem_lab.runs.store import Record
 
 
@@ -30,6 +28,7 @@ class Experiment:
     traced: bool = False  # keep all the points that were evaluated, in place of the measures
     label: str = ""  # what tables call it, if not the method's name
     brief: bool = False  # keep only the hyperarea, the size and the cost
+    own: OwnSearch | None = None  # a reader's function, of which `method` is then only the name
 
     def seed(self, study_seed: int, number: int) -> int:
         """A run's seed depends on nothing else, so not on the workers or the order of the work."""
@@ -37,6 +36,8 @@ class Experiment:
 
     def recipe(self) -> recipes.Recipe:
         """How the runs are made. The paper's own experiments need nothing of the optimiser."""
+        if self.own:
+            return own_search.recipe(self.own, self.problem, self.evaluations)
         given = self.problem, self.method, self.evaluations, self.settings, self.brief
         if self.method in recipes.METHODS and not self.traced:
             return recipes.recipe(*given)
@@ -68,11 +69,7 @@ class Experiment:
 
     @cached_property
     def _own_sampler(self) -> str:
-        """A fingerprint of a user's function. One from a notebook is pickled with all it uses."""
-        sampler, source = self.settings["sampler"], ""
-        with suppress(OSError, TypeError):
-            source = inspect.getsource(inspect.getmodule(sampler) or sampler)
-        return digest(cloudpickle.dumps(sampler).hex(), source)[:12]
+        return own_search.fingerprint_of(self.settings["sampler"])
 
     def key(self) -> str:
         return digest(self.description())[:16]
@@ -82,7 +79,14 @@ class Experiment:
             # Some of pymoo's problems divide by zero on their bounds; those points are left out.
             warnings.simplefilter("ignore", RuntimeWarning)
             warnings.simplefilter("ignore", EditedSort)  # the study says so once, for all its runs
-            return self.recipe().run(self.seed(study_seed, number))
+            seed = self.seed(study_seed, number)
+            try:
+                return self.recipe().run(seed)
+            except SearchFailed as error:
+                raise SearchFailed(
+                    f"{self.method} failed on {self.problem}, in run {number} of seed {study_seed} "
+                    f"(rng = np.random.default_rng({seed})): {error}"
+                ) from None
 
 
 def perform(experiment: Experiment, code: str, key: str, seed: int, number: int) -> Any:

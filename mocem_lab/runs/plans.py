@@ -39,6 +39,9 @@ SAME_BUDGET = [
 # Algorithm 11 on the problems of Table 3, with that table's budget.
 FINAL = [Experiment(name, "enhanced", 30_000) for name in CONSTRAINED]
 SIDE = DISCARD + LONGER + SAME_BUDGET + FINAL
+# Table 1's two methods where ZDT1's optimum is moved. The stored runs are among those of `limits`.
+MOVED_ZDT1 = ("ZDT1 reflected", "ZDT1 shifted", "ZDT1 rotated")
+MOVED = [Experiment(name, method) for name in MOVED_ZDT1 for method in ("beta", "original")]
 # The same runs with ENS as printed and with its twin. A longer one would take hours as printed.
 SORTS = [
     Experiment(name, "enhanced", 3_000, {"as_printed": as_printed}, label=label)

@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-import moocore
 import numpy as np
 import pandas as pd
 
 from mocem import benchmarks
-from mocem.points import spread_evenly, to_unit_range
+from mocem.points import Matrix, spread_evenly, to_unit_range
 from mocem_lab.runs.experiment import Experiment
 from mocem_lab.runs.indicators import cover
 from mocem_lab.runs.runner import Study
@@ -31,18 +30,20 @@ def fronts(study: Study, experiments: Sequence[Experiment]) -> pd.DataFrame:
 
 def measures(study: Study, experiments: Sequence[Experiment]) -> pd.DataFrame:
     """Each pooled front's epsilon and hyperarea, and where along each objective it misses most."""
-    rows = []
-    for each in experiments:
-        problem, f = benchmarks.get(each.problem), study.pooled_front(each)
-        truth = problem.true_front()
-        misses = cover(f, truth).shifts
-        place = to_unit_range(truth)[np.argmax(misses)]
-        rows.append(
-            {"problem": each.problem, "method": each.method, "epsilon": misses.max()}
-            | {"share": moocore.hypervolume(f, problem.reference) / problem.true_hyperarea}
-            | {f"worst_f{i + 1}": value for i, value in enumerate(place)}
-        )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(
+        {"problem": each.problem, "method": each.method}
+        | of_front(benchmarks.get(each.problem), study.pooled_front(each))
+        for each in experiments
+    )
+
+
+def of_front(problem: benchmarks.Benchmark, f: Matrix) -> dict[str, float]:
+    """A front's epsilon and share, and the place of its largest miss in each objective's range."""
+    truth = problem.true_front()
+    shifts = cover(f, truth).shifts if len(f) else np.full(len(truth), np.inf)
+    place = to_unit_range(truth)[np.argmax(shifts)]
+    worst = {f"worst_f{i + 1}": value for i, value in enumerate(place)}
+    return {"epsilon": shifts.max(), "share": problem.share(f)} | worst
 
 
 def misses(study: Study, experiments: Sequence[Experiment]) -> pd.DataFrame:
@@ -55,10 +56,11 @@ def misses(study: Study, experiments: Sequence[Experiment]) -> pd.DataFrame:
     for each in experiments:
         truth = benchmarks.get(each.problem).true_front()
         places, span = truth[spread_evenly(truth, PLACES)], np.ptp(truth, axis=0)
-        shifts = [
-            ((run.points - places[:, None]) / span).max(axis=2).min(axis=1, initial=np.inf)
-            for run in study.records(each)
-        ]
+        study.perform([each])
+        shifts = []
+        for run in study.records(each):
+            by_objective = (run.points.T[:, None] - places.T[:, :, None]) / span[:, None, None]
+            shifts.append(by_objective.max(axis=0).min(axis=1, initial=np.inf))
         low, middle, high = np.quantile(shifts, [0.1, 0.5, 0.9], axis=0, method="nearest")
         columns = {"f1": places[:, 0], "lucky": low, "typical": middle, "unlucky": high}
         parts.append(pd.DataFrame({"problem": each.problem, "method": each.method} | columns))

@@ -15,6 +15,7 @@ from mocem import arguments
 from mocem.paper import fast
 from mocem.points import Matrix
 from mocem_lab.runs.experiment import Experiment, perform
+from mocem_lab.runs.reading import parse, under
 from mocem_lab.runs.store import Record, Store
 
 MAX_RUNS = 100_000
@@ -43,11 +44,22 @@ def connect(scheduler: str) -> Any:
 
 
 class Study:
-    """Runs with one study seed, kept in `out`/runs; with no `out`, in a temporary folder."""
+    """Runs with one study seed, kept in `out`/runs; with no `out`, in a temporary folder.
+
+    A `reading`, such as "shuffle=True", changes the settings of the paper's methods in every run.
+    """
 
     def __init__(
-        self, runs: int, seed: int = 0, workers: int = -1, scheduler: str = "", out: Any = ""
+        self,
+        runs: int,
+        seed: int = 0,
+        workers: int = -1,
+        scheduler: str = "",
+        out: Any = "",
+        reading: str = "",
     ) -> None:
+        self.reading = parse(reading)
+        self.reading_text = " ".join(f"{name}={value}" for name, value in self.reading.items())
         check_parameters(runs, seed, workers, scheduler)
         self.runs, self.seed, self.workers = int(runs), int(seed), int(workers)
         self.scheduler = scheduler
@@ -57,6 +69,7 @@ class Study:
         self.out = Path(str(out)).expanduser()
         self.store = Store(self.out / "runs")
         self._pooled: dict[str, Matrix] = {}
+        self._announced: set[str] = set()  # the edited sorts that the reader has been told of
 
     def perform(self, experiments: Sequence[Experiment], runs: int | None = None) -> int:
         """Make the runs that the store lacks, and return how many those were."""
@@ -65,7 +78,8 @@ class Study:
     def perform_all(self, wanted: Sequence[tuple[Experiment, int]]) -> int:
         """Likewise, with a number of runs for each experiment."""
         work: dict[tuple[int, str], Any] = {}
-        for experiment, runs in wanted:
+        for planned, runs in wanted:
+            experiment = under(self.reading, planned)
             key = experiment.key()
             if missing := set(range(runs)) - self.store.numbers(key, self.seed):
                 self.store.describe(key, experiment.description())
@@ -73,8 +87,9 @@ class Study:
                     (n, key): (experiment, experiment.code(), key, self.seed, n) for n in missing
                 }
         if work:
-            for name in fast.edited_sorts():
+            for name in set(fast.edited_sorts()) - self._announced:
                 print(fast.notice(name), flush=True)
+                self._announced.add(name)
             # Run number first: a busy spell of the machine then slows all the methods alike.
             finished = self._finished(sorted(work.values(), key=lambda job: job[-1]))
             self._keep(tqdm(finished, total=len(work), delay=20, mininterval=10))
@@ -107,8 +122,12 @@ class Study:
             for future in as_completed(futures, loop=client.loop):
                 yield future.result()
 
-    def records(self, experiment: Experiment, runs: int | None = None) -> list[Record]:
-        return self.store.records(experiment.key(), self.seed, runs or self.runs)
+    def records(
+        self, experiment: Experiment, runs: int | None = None, points: bool = True
+    ) -> list[Record]:
+        """The first runs of an experiment that the store has, with or without their points."""
+        key = under(self.reading, experiment).key()
+        return self.store.records(key, self.seed, runs or self.runs, points)
 
     def measure(self, experiments: Sequence[Experiment], at_most: int = MAX_RUNS) -> pd.DataFrame:
         """One row of measures per run. Side experiments set `at_most` to limit their runs."""
@@ -118,9 +137,7 @@ class Study:
             {"problem": each.problem, "method": each.label or each.method, "run": number}
             | record.measures
             for each in experiments
-            for number, record in enumerate(
-                self.store.records(each.key(), self.seed, runs, points=False)
-            )
+            for number, record in enumerate(self.records(each, runs, points=False))
         )
 
     def pooled_front(self, experiment: Experiment) -> Matrix:

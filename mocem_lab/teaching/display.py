@@ -61,11 +61,20 @@ def paper_table(results: pd.DataFrame, number: int) -> None:
 
 
 def claims_table(claims: pd.DataFrame) -> None:
-    """Show rows of `claims.claims()`: the claim, the paper's evidence, ours, and the verdict."""
-    lines = ["| the claim, and our test | the paper's evidence | our evidence | verdict |"]
-    lines.append("| :-- | :-- | :-- | :-- |")
+    """Show rows of `judging.claims`: each claim, the paper's evidence, and our verdicts."""
+    lines: list[list[str]] = []
     for row in claims.to_dict("records"):
-        claim = f"**{row['item']}** ({row['role']}, {row['where'].lower()}). {row['note']}"
-        ours = f"{row['ours']} {row['remark']}"
-        lines.append(f"| {claim} | {row['paper']} | {ours} | **{row['verdict']}** |")
-    display(Markdown("\n".join(lines)))
+        cells = {
+            "the claim, and our test": (
+                f"**{row['item']}** ({row['role']}, {row['where'].lower()}). {row['note']}"
+            ),
+            "the paper's evidence": row["paper"],
+        }
+        if "this_run" in row:
+            cells["this run"] = f"**{row['this_run'].capitalize()}.** {row['this_run_evidence']}"
+        cells["the stored study"] = (
+            f"**{row['verdict'].capitalize()}.** {row['ours']} {row['remark']}"
+        )
+        lines = lines or [list(cells), [":--"] * len(cells)]
+        lines.append(list(cells.values()))
+    display(Markdown("\n".join(f"| {' | '.join(line)} |" for line in lines)))

@@ -1,0 +1,45 @@
+"""A reading: settings of the paper's methods that a whole study takes in place of the adopted."""
+
+import ast
+import re
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from mocem import arguments
+from mocem.paper.settings import VARIANTS, Settings, changed
+from mocem_lab.runs.experiment import Experiment
+
+Reading = dict[str, Any]
+HANDLINGS = ("penalty", "discard")
+
+
+def parse(text: Any) -> Reading:
+    """Return the checked settings of a text such as "shuffle=True beta_fit=per variable"."""
+    if not isinstance(text, str):
+        raise ValueError(f'reading must be a text such as "shuffle=True loops=5", not {text!r}')
+    before, *pieces = re.split(r"([^\s,=]+)\s*=", text)
+    if before.strip():
+        names = ", ".join(vars(Settings()))
+        raise ValueError(f"a reading is NAME=VALUE, not {before.strip()!r}; choose from {names}")
+    reading: Reading = {}
+    for name, written in zip(pieces[::2], pieces[1::2], strict=True):
+        if name in reading:
+            raise ValueError(f"the reading sets {name} twice")
+        reading[name] = written.strip(" \t\n,")
+        with suppress(ValueError, SyntaxError):  # a word needs no quotes
+            reading[name] = ast.literal_eval(reading[name])
+    if "constraint_handling" in reading:  # with "none", no method could solve Table 3's problems
+        arguments.choice("constraint_handling", reading["constraint_handling"], HANDLINGS)
+    settings = changed(Settings(), reading)
+    return {name: getattr(settings, name) for name in reading}
+
+
+def under(reading: Reading, experiment: Experiment) -> Experiment:
+    """Return an experiment under a reading. Its own settings stay, and so does any other method."""
+    if not reading or experiment.method not in VARIANTS or experiment.own:
+        return experiment
+    settings = reading | experiment.settings
+    if experiment.method == "enhanced":  # Algorithm 9 ranks by fronts however Algorithm 3 is read
+        settings["ranking"] = experiment.settings.get("ranking", "fronts")
+    return replace(experiment, settings=settings)
