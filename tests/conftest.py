@@ -1,6 +1,8 @@
+import inspect
 import os
 import re
 from importlib.util import find_spec
+from pkgutil import resolve_name
 
 import matplotlib
 import matplotlib.pyplot as plt
@@ -9,6 +11,7 @@ import pytest
 from hypothesis import settings
 from jupyter_client import KernelManager
 
+from mocem.paper import fast
 from mocem_lab.report import contents, kernels
 from mocem_opt.methods import METHODS
 
@@ -69,6 +72,22 @@ def constrained_method(request):
 def close_figures():
     yield
     plt.close("all")
+
+
+@pytest.fixture
+def edit(monkeypatch):
+    """Gives a step the code of its edited source, wherever it has been imported."""
+
+    def change(step, old, new):
+        function = resolve_name(f"mocem.{'' if 'points:' in step else 'paper.'}{step}")
+        source, names = inspect.getsource(function), dict(function.__globals__)
+        assert source.count(old) == 1
+        exec(source.replace(old, new), names)
+        monkeypatch.setattr(function, "__code__", names[function.__name__].__code__)
+        fast._differs.cache_clear()
+
+    yield change
+    fast._differs.cache_clear()
 
 
 @pytest.fixture

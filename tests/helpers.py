@@ -128,10 +128,19 @@ needs_browser = pytest.mark.skipif(not BROWSER, reason="needs Chromium")
 
 
 @contextmanager
-def cluster(threads=1):
-    """Make a Dask cluster of one local process the back end of joblib."""
-    from distributed import Client, LocalCluster
+def cluster_address(threads=1):
+    """Start a Dask cluster of one local process, and yield its scheduler's address."""
+    from distributed import LocalCluster
 
     local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": threads}
-    with LocalCluster(n_workers=1, **local) as started, Client(started), parallel_config("dask"):
+    with LocalCluster(n_workers=1, **local) as started:
+        yield started.scheduler_address
+
+
+@contextmanager
+def cluster(threads=1):
+    """Make such a cluster the back end of joblib."""
+    from distributed import Client
+
+    with cluster_address(threads) as address, Client(address), parallel_config("dask"):
         yield

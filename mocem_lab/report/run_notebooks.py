@@ -9,9 +9,10 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from queue import SimpleQueue
 from typing import Any
 
 import jupytext
@@ -95,36 +96,39 @@ def execute_all(
 ) -> Iterator[tuple[str, float, str]]:
     """Each notebook as it ends: its name, its seconds, and why it failed, if it did."""
     waiting = list(names)  # taken from the end, because the later notebooks take longest
-    outcomes: dict[str, Future] = {name: Future() for name in names}
+    ended: SimpleQueue[tuple[str, float, str] | Exception] = SimpleQueue()
     kernels: list[OwnKernel] = []
 
     def execute_next(kernel: OwnKernel) -> bool:
-        """Execute a waiting notebook, and return True if it ran to its end."""
-        name, started = waiting.pop(), time.monotonic()
+        """Execute a waiting notebook. Return True if there was one, and it ran to its end."""
         try:
-            notebook, cause = execute(name, parameters, kernel)
-            write_text(folder / f"{name}.ipynb", nbformat.writes(notebook) + "\n")
-        except Exception as error:  # such as a full disk: it is raised again below
-            outcomes[name].set_exception(error)
+            name, started = waiting.pop(), time.monotonic()
+        except IndexError:
             return False
-        outcomes[name].set_result((name, time.monotonic() - started, cause))
+        notebook, cause = execute(name, parameters, kernel)
+        write_text(folder / f"{name}.ipynb", nbformat.writes(notebook) + "\n")
+        ended.put((name, time.monotonic() - started, cause))
         return not cause
 
     def work() -> None:
         """Keep one kernel for notebook after notebook, and take a new one after a failure."""
-        with suppress(IndexError):  # none is waiting any more
+        try:
             while waiting:
                 with own_kernel() as kernel:
                     kernels.append(kernel)
                     while execute_next(kernel):
                         pass
+        except Exception as error:  # such as a full disk: it is raised again below
+            ended.put(error)
 
     with ThreadPoolExecutor(lanes) as pool:
         for _ in range(min(lanes, len(names))):
             pool.submit(work)
         try:
-            for finished in as_completed(outcomes.values()):
-                yield finished.result()
+            for _ in names:
+                if isinstance(outcome := ended.get(), Exception):
+                    raise outcome
+                yield outcome
         finally:  # kernels do not hear a Ctrl-C, so those that still run are ended here
             waiting.clear()
             for kernel in kernels:

@@ -18,6 +18,7 @@ from helpers import posix
         (["--runs", "0"], "runs"),
         (["--runs", "many"], "many"),
         (["--seed", "-1"], "seed"),
+        (["--reading", "shufle=True"], "shuffle"),
         (["--workers", "0"], "workers"),
         (["--scheduler", "nonsense://"], "scheduler"),
     ],

@@ -12,6 +12,8 @@ import nbformat
 import pytest
 
 import mocem
+from mocem_lab.evidence import own_method
+from mocem_lab.runs.runner import Study
 from mocem_opt.methods import METHODS
 
 ROOT = Path(__file__).parents[2]
@@ -21,10 +23,10 @@ def read(name):
     return (ROOT / name).read_text(encoding="utf-8")
 
 
-def test_the_readme_runs_the_papers_method_and_solves_a_constrained_problem():
-    of_the_paper, code = re.findall(r"```python\n(.*?)```", read("README.md"), flags=re.DOTALL)
-    exec(of_the_paper, names := {})
-    assert "enhanced_moo_cem" in of_the_paper and len(names["f"]) > 100
+def test_the_readmes_search_can_be_compared_and_its_constrained_problem_is_solved():
+    search, code = re.findall(r"```python\n(.*?)```", read("README.md"), flags=re.DOTALL)
+    exec(search, names := {})
+    assert own_method.compare(Study(1, workers=1), names["search"], ["MOP6"])["share"][0] > 0.9
     exec(code, names := {})
     result = names["result"]
     assert len(result.x) > 100

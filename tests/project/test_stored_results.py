@@ -12,7 +12,17 @@ from mocem.paper.settings import VARIANTS
 from mocem_lab.beyond import busy_workers, coco, comparison, hard_cases, in_optuna, peers, speed
 from mocem_lab.beyond import plans as beyond
 from mocem_lab.beyond.problems import suite
-from mocem_lab.evidence import claims, conclusions, control, readings, stored, tables, verdicts
+from mocem_lab.evidence import (
+    conclusions,
+    control,
+    judging,
+    readings,
+    reruns,
+    stored,
+    tables,
+    verdicts,
+)
+from mocem_lab.evidence.findings import of_the_stored_study
 from mocem_lab.runs import plans
 from mocem_lab.runs.experiment import Experiment
 from mocem_lab.runs.runner import Study
@@ -120,7 +130,7 @@ def test_the_ledger_covers_every_cell_and_section():
     assert cells["where"].value_counts().to_dict() == expected
     assert set(cells["verdict"]) <= set(verdicts.VERDICTS)
     assert set(cells.query("verdict == 'erratum'")["item"]) == {f"ZDT{n} size" for n in (1, 2, 3)}
-    assert set(claims.claims()["where"].str[8:]) == {"4.2", "4.3", "4.4", "5", "6"}
+    assert set(judging.claims()["where"].str[8:]) == {"4.2", "4.3", "4.4", "5", "6"}
 
 
 def test_the_default_is_the_reading_that_the_check_leaves():
@@ -134,18 +144,21 @@ def test_the_docs_quote_the_stored_verdicts():
     for kind, counts in tally.iterrows():
         assert " | ".join([kind, *map(str, counts)]) in results
     assert f"{tally['matches']['hyperarea']} of its 19 hyperareas" in readme
-    assert f"{tally['matches']['set size']} of its 22 set sizes" in readme
+    assert f"higher in the other {tally['above']['hyperarea']}" in readme
+    assert reruns.summary(stored.results("reruns")) in results
     assert conclusions.count_of_the_rest() in results
     for (problem, method), row in control.comparison(plans.PAPER).iterrows():
-        assert "{} | {} | {} | {} | {}".format(problem, method, *row.iloc[[0, 1, 3]]) in results
+        assert " ".join(" | ".join([problem, method, *row.iloc[:-1]]).split()) in results
     main_claims = readings.main_claims().set_index("claim")
     for claim, (_, *counts) in main_claims.iterrows():
         assert "{} | {} | {} | {} |".format(claim, *counts) in page
     for row in conclusions.conclusions().to_dict("records"):
         claim = row["the paper's conclusion"]
-        as_good = ", ".join(re.findall(r"(\S+) \(", row["blind sampling"])) or "nowhere"
-        counts = "{}, {}, {}".format(*main_claims.loc[claim].iloc[1:])
-        assert f"{claim} | {row['verdict']} | {as_good} | {counts} |" in readme
+        assert f"{claim} | {row['verdict']} |" in readme
+    of_the_study = of_the_stored_study()
+    assert "six problems of eight" in readme and "on 6 of 8" in judging.claims()["ours"][0]
+    assert f"where ours is {of_the_study.mean('MOP5', 'enhanced', 'epsilon'):.3f}" in readme
+    assert readings.why_the_penalty_fails() in page
     for names, (*values, meets) in readings.check().iterrows():
         assert "{} | {} | {:.2f} | {:.3f} | {:.2f} | {}".format(*names, *values, meets) in page
     for point, option in readings.candidate().items():
@@ -167,10 +180,9 @@ def test_new_studies_in_optuna_and_asynchronous_runs_agree_with_the_stored_ones(
 
 
 def test_the_docs_quote_the_stored_studies_of_optuna_and_of_busy_workers():
-    readme, results = quoted("README.md"), quoted("docs/optimiser/results.md")
+    results = quoted("docs/optimiser/results.md")
     gaps = in_optuna.summary(stored.results("optuna_gaps"))
     assert f"**{gaps['ratio'].median():.2f}**" in results
-    assert f"{gaps['ratio'].median():.2f} of the gap of Optuna's TPE" in readme
     times = stored.results("optuna_times").set_index(["objectives", "method", "trials"])
     shares = stored.results("busy_shares").groupby("set-up")[["steady", "whole", "seconds"]]
     runs = stored.results("asynchronous_gaps"), stored.results("short_budget")
@@ -194,12 +206,8 @@ def test_the_docs_quote_the_stored_comparisons():
     for (method, problems, budget), count, ratio, ahead, behind, *_ in headlines.itertuples():
         row = f"{method} | {problems}, {count} | {budget:,} | {ratio:.2f} | {ahead} | {behind}"
         assert row in results
-        if (method, problems) == ("mixture", "held out") and budget in (200, 2_000, 15_000):
-            assert f"| {budget:,} | {ratio:.2f} | {ahead} | {behind} |" in readme
-    ratios = coco.ratios(stored.results("coco")).query("method == 'mixture' and variables == 10")
-    early, middle, end = ratios.query("budget == 15_000")[[200, 2_000, 15_000]].median()
-    assert f"{early:.2f} of the record's gap after 200 evaluations, {middle:.2f} after" in readme
-    assert f"{end:.2f} at its end" in readme
+        if (method, problems, budget) == ("mixture", "held out", 15_000):
+            assert f"on {count} problems" in readme and f"solver is ahead on {behind}." in readme
     hard = stored.results("hard_cases")
     for table, style in [
         (
@@ -227,6 +235,3 @@ def test_the_docs_quote_the_stored_comparisons():
     for figure, ratio in speed.ratios(stored.results("speed")).items():
         found = re.search(re.escape(figure) + r" \| ([\d.]+)", results)[1]
         assert float(found) == pytest.approx(ratio, rel=0.02)
-        assert f"{found} times faster" in readme or not re.match(
-            "(enhanced|mixture with).*14", figure
-        )

@@ -1,6 +1,5 @@
 """An edit of any step that a notebook shows changes what the study and `minimize` find."""
 
-import inspect
 import os
 import re
 import shutil
@@ -8,7 +7,6 @@ import subprocess
 import sys
 import warnings
 from pathlib import Path
-from pkgutil import resolve_name
 
 import pandas as pd
 import pytest
@@ -65,22 +63,6 @@ LOOPS = {"moo_cem:moo_cem", "moo_cem:enhanced_moo_cem", "moo_cem:final_front"}
 ALGORITHM_1 = {"cross_entropy", "elite_level"}  # no experiment of the paper runs it
 
 
-@pytest.fixture
-def edit(monkeypatch):
-    """Gives a step the code of its edited source, wherever it has been imported."""
-
-    def change(step, old, new):
-        function = resolve_name(f"mocem.{'' if 'points:' in step else 'paper.'}{step}")
-        source, names = inspect.getsource(function), dict(function.__globals__)
-        assert source.count(old) == 1
-        exec(source.replace(old, new), names)
-        monkeypatch.setattr(function, "__code__", names[function.__name__].__code__)
-        fast._differs.cache_clear()
-
-    yield change
-    fast._differs.cache_clear()
-
-
 def outcomes(name, method, budget):
     """What the study finds, what it finds under another reading, and what `minimize` finds."""
     found = []
@@ -121,7 +103,9 @@ def test_the_exercises_are_checked_against_the_same_steps(exercise, step, edit):
     assert checks.feedback(exercise, students.model_function(exercise)).startswith("Not yet")
 
 
-def test_a_readers_edit_shows_in_table_1_and_needs_nothing_of_the_optimiser(tmp_path):
+def test_a_readers_edit_changes_the_table_and_the_verdict_and_needs_nothing_of_the_optimiser(
+    tmp_path,
+):
     for name in "mocem", "mocem_lab", "data", "notebooks":
         shutil.copytree(ROOT / name, tmp_path / name)
     (tmp_path / "mocem_opt.py").write_text("raise ImportError('the optimiser is taken away')")
@@ -129,10 +113,14 @@ def test_a_readers_edit_shows_in_table_1_and_needs_nothing_of_the_optimiser(tmp_
     path.write_text(
         path.read_text().replace("    ceiling = ", "    return 1.0, 1.0\n    ceiling = ")
     )
-    command = [sys.executable, "-m", "mocem", "reproduce", "02", "--runs", "2", "--workers", "1"]
-    subprocess.run(
-        command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)}, check=True
-    )
+    command = [sys.executable, "-m", "mocem", "reproduce", "02", "--runs", "5", "--check"]
+    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path)}, "text": True}
+    finished = subprocess.run(command, stdout=subprocess.PIPE, **options)
+    assert finished.returncode == 3 and "ZDT1 beta" in finished.stdout.splitlines()[-1]
+    page = (tmp_path / "out" / "index.html").read_text(encoding="utf-8")
+    assert page.index("DIFFERS") < page.index("<h1>") and "beta sampling fails" in page
+    conclusion = pd.read_csv(tmp_path / "out" / "tables" / "verdicts.csv").iloc[0]
+    assert conclusion[["role", "stored", "this_run"]].tolist() == ["conclusion", "holds", "fails"]
     table = pd.read_csv(tmp_path / "out" / "tables" / "table1.csv", index_col=[0, 1, 2])
     share = table.loc["ZDT1", "beta", "share"]
     assert share["this_run"] < 0.9 < share["stored"]

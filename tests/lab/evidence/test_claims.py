@@ -5,6 +5,7 @@ import pytest
 from mocem_lab.evidence import (
     claims,
     close_calls,
+    judging,
     verdicts,
 )
 from mocem_lab.evidence.findings import Findings, Printed, of_the_stored_study
@@ -12,24 +13,26 @@ from mocem_lab.runs import plans
 
 
 def test_each_topic_opens_with_its_one_conclusion_and_each_test_has_a_name():
-    said = claims.claims()
+    said = judging.claims()
     assert said.groupby("topic")["role"].first().tolist() == ["conclusion"] * 3
     assert (said["role"] == "conclusion").sum() == 3
     assert said["note"].is_unique and said["test"].is_unique
-    assert all(getattr(claims, name).__doc__ for name in said["test"])
+    assert all(each.test.__doc__ for each in claims.CLAIMS)
     for evidence in [*said["paper"], *said["ours"]]:
         assert evidence[0].isupper() and evidence.endswith(".")
 
 
 def test_only_the_two_errata_fail_on_the_papers_own_tables():
-    errata = claims.claims().query("verdict == 'erratum'")["test"].tolist()
-    assert errata == ["original_wins_on_mop4_and_mop6", "original_has_larger_sets"]
+    errata = judging.claims().query("verdict == 'erratum'")["test"].tolist()
+    assert errata == ["original_wins_on_mop6", "original_has_larger_sets"]
     assert Printed().larger(plans.UNCONSTRAINED, "original", "beta") == ["MOP1", "MOP4"]
 
 
 def test_guesses_and_run_times_neither_hold_nor_fail():
-    assert claims.verdict("conjecture", True, False) == "not supported"
-    assert {claims.verdict("run time", True, holds) for holds in (True, False)} == {"not judged"}
+    assert judging.verdict("conjecture", True, "fails") == "not supported"
+    assert {judging.verdict("run time", True, word) for word in ("holds", "fails")} == {
+        "not judged"
+    }
     assert all(each.role in ("conclusion", "observation") for each in close_calls.MAIN_CLAIMS)
     cells = verdicts.cells()
     timed = cells[(cells["kind"] == "run time") | cells["item"].str.endswith("seconds")]
@@ -45,8 +48,18 @@ def test_every_claim_can_hold_and_can_fail(claim):
         for key, row in of_the_stored_study().rows.items():
             made_up = {name: rng.random() ** 2 for name in row if not name.endswith("_sd")}
             made_up["share"] = rng.choice([0.5, 0.85, 0.92, 1.0, 1.0])
+            made_up["epsilon"] = 10 ** rng.uniform(-4, 2)
             findings.rows[key] = dict.fromkeys(row, 0.001) | made_up | {"runs": 500}
         outcomes.add(bool(claim.test(findings)[0]))
         if len(outcomes) == 2:
             break
     assert outcomes == {True, False}
+
+
+def test_each_epsilon_that_the_paper_prints_is_a_claim_with_that_number():
+    printed = Printed()
+    for each in plans.TABLE_3 + plans.TABLE_4:
+        epsilon = printed.mean(each.problem, each.method, "epsilon")
+        assert f"On {each.problem} epsilon is as small as {epsilon:g}" in {
+            claim.text for claim in claims.CLAIMS
+        }

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from mocem_lab.cli import main
+from mocem_lab.evidence.claims import CLAIMS
 from mocem_lab.report import contents, reproduce
 from mocem_lab.runs.runner import Study
 
@@ -25,7 +26,12 @@ def test_reproduce_writes_what_its_contents_say_and_heals_its_own_files(tmp_path
 
     assert main(["reproduce", "--runs", "1", "--seed", "4", "--out", str(tmp_path)]) == 0
     found = {path.relative_to(tmp_path).as_posix() for path in tmp_path.glob("[!r]*/*")}
-    assert found == {*own, *(file for name in contents.names() for file in contents.files(name))}
+    appendices = {f"notebooks/appendix_{name}.html" for name in ("problems", "glossary")}
+    assert found == {
+        *own,
+        *appendices,
+        *(file for name in contents.names() for file in contents.files(name)),
+    }
     assert all((tmp_path / name).read_bytes() == content for name, content in own.items())
     planned = {each.key() for each, _ in contents.runs_needed(contents.names(), 1)}
     assert set(Study(1, out=tmp_path).store.descriptions()) == planned
@@ -40,13 +46,18 @@ def test_reproduce_writes_what_its_contents_say_and_heals_its_own_files(tmp_path
     page = (tmp_path / "index.html").read_text(encoding="utf-8")
     links = set(re.findall(r'(?:href|src)="([^#].*?)"', page))
     assert {"figures/figure5.png", "figures/figure5.pdf", "tables/table3.tex"} < links <= found
-    assert "too small to test" in page
+    assert "too small to test" in page and appendices < links
+    verdicts = pd.read_csv(tmp_path / "tables" / "verdicts.csv")
+    assert len(verdicts) == len(CLAIMS) and verdicts["this_run"].notna().all()
+    close = verdicts.loc[verdicts["this_run"] == "too close to call", "this_run_evidence"]
+    assert len(close) > 10 and close.str.contains(r"\d+ runs").all()
     assert f"mocem {version('mocem')} on " in page and "with seed 4 and 1 run per" in page
     for name in contents.names():
         assert f"notebooks/{name}.html" in links
         lesson = (tmp_path / "notebooks" / f"{name}.html").read_text(encoding="utf-8")
         for link in re.findall(r'href="(?!#|https:)(.*?)"', lesson):
             assert (tmp_path / "notebooks" / link).exists()
+        assert lesson.count("scheduler") < 3 and "<summary>Show the code" in lesson
         assert "$$" not in lesson and 'src="http' not in lesson
     assert "mine" not in "".join(links)
 
@@ -91,3 +102,20 @@ def test_a_failing_cell_names_its_notebook_and_keeps_what_was_finished(notebooks
     assert re.search("02_broken failed.*ZeroDivisionError.*03_dead", capsys.readouterr().err)
     assert printed_by(tmp_path / "out" / "notebooks" / "01_fine.ipynb") == "7\n"
     assert "02_broken, 03_dead failed" in (tmp_path / "out" / "index.html").read_text()
+
+
+def test_another_reading_differs_and_only_check_makes_that_a_status(notebooks, tmp_path, capsys):
+    notebooks(cem="pass", beta="print(reading)")
+    command = ["reproduce", "02", "--runs", "3", "--workers", "1", "--out", str(tmp_path / "out")]
+    reading = ["--reading", "shuffle=True", "--reading", "beta_fit=per variable"]
+    assert [main(command + more) for more in (["--check"], reading, [*reading, "--check"])] == [
+        0,
+        0,
+        3,
+    ]
+    assert re.search("DIFFERS.*ZDT1 beta.*shuffle=True", capsys.readouterr().out.splitlines()[-1])
+    printed = printed_by(tmp_path / "out" / "notebooks" / "02_beta.ipynb")
+    assert printed == "shuffle=True beta_fit=per variable\n"
+    verdicts = pd.read_csv(tmp_path / "out" / "tables" / "verdicts.csv", index_col="topic")
+    assert verdicts.loc["beta sampling", "this_run"].notna().all()
+    assert verdicts.loc["constraints", "this_run"].isna().all()

@@ -8,7 +8,9 @@ from helpers import needs_browser
 def test_the_results_page_opens_on_its_verdict_and_clips_no_table(page, tmp_path):
     write_index(tmp_path)
     page.goto((tmp_path / "index.html").as_uri())
-    assert "conclusion on constraints also rests on" in page.inner_text(".lead")
+    assert "all three of the paper's conclusions hold" in page.inner_text(".lead")
+    for link in page.locator("nav a").all():
+        assert page.locator(link.get_attribute("href")).count() == 1
     box = page.locator("#conclusions").bounding_box()
     assert box["y"] + box["height"] < 800
     clipped = "table => table.offsetWidth > table.parentNode.clientWidth"
