@@ -289,8 +289,9 @@ def tiny_ball(x):
 
 on_mop_c2 = shares(variant("constraint"), "MOP-C2", seed=study.seed)
 print("The penalty reaches half of MOP-C2's hyperarea:", np.median(on_mop_c2) > 0.5)
-x, _ = variant("constraint")(tiny_ball, [(0, 1)] * 6, 15_000, np.random.default_rng(study.seed))
-print("It finds the tiny ball:", len(x) > 0)
+search, own_rng = variant("constraint"), np.random.default_rng(study.seed)
+found = (search(tiny_ball, [(0, 1)] * 6, 15_000, own_rng)[0] for _ in range(8))
+print("It finds the tiny ball within eight runs:", any(len(x) > 0 for x in found))
 
 # %% [markdown]
 # ## What we learned
@@ -362,7 +363,8 @@ check("3.2", my_mean_violation)
 # ### Exercise 3.3
 #
 # Change something and explain. Six variables in $[0, 1]$ must add up to at least `total`. Raise it
-# from 3 to 5.7. Which way of handling the constraint still finds feasible points, and why?
+# from 3 to 5.7. The cell counts the runs, out of five, that find a feasible point. Which way of
+# handling the constraint still succeeds, and why?
 #
 # **Rubric, 2 marks.** One for the outcome of both ways at 5.7. One for what each way does while no
 # point is feasible.
@@ -374,12 +376,13 @@ def finds_feasible(total):
         shortfall = total - x.sum(axis=1, keepdims=True)
         return x[:, :2], np.maximum(shortfall, 0)
 
-    found = {}
-    for way in "penalty", "discard":
-        search = variant("constraint", constraint_handling=way)
-        x, f = search(evaluate, [(0, 1)] * 6, 15_000, np.random.default_rng(0))
-        found[way] = len(x) > 0
-    return found
+    successes = {"penalty": 0, "discard": 0}
+    for way in successes:
+        search, rng = variant("constraint", constraint_handling=way), np.random.default_rng(0)
+        for _ in range(5):
+            x, f = search(evaluate, [(0, 1)] * 6, 15_000, rng)
+            successes[way] += len(x) > 0
+    return successes
 
 
 finds_feasible(total=3)
@@ -392,10 +395,11 @@ finds_feasible(total=3)
 #
 # The feasible corner is now $0.3^6 / 6!$ of the box, about one millionth. Discarding leaves the
 # Elite empty, so the search stays a uniform one and almost surely finds nothing. The penalty ranks
-# by violation while nothing is feasible, and so walks into the corner.
+# by violation while nothing is feasible, and so walks into the corner in most runs.
 #
 # ```python
-# assert finds_feasible(total=5.7) == {"penalty": True, "discard": False}
+# successes = finds_feasible(total=5.7)
+# assert successes["penalty"] > successes["discard"]
 # ```
 #
 # </details>

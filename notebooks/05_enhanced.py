@@ -198,7 +198,7 @@ for name, least in {"ZDT1": 0.9, "MOP-C2": 0.5, "MOP7": 0.9}.items():
 # - **Two or three variables in a small box, and a cheap model:** try uniform sampling first. It
 #   beats our version on MOP-C4, and is about as good on MOP-C1 and MOP-C3.
 # - **Good points that are a speck in the box, or a tiny feasible region:** Algorithm 11 will do. It
-#   finds the fronts of MOP1 and MOP7, and the penalty finds the corner of exercise 3.3. Blind
+#   finds the fronts of MOP1 and MOP7, and most runs find the corner of exercise 3.3. Blind
 #   sampling fails on all three.
 # - **Many variables that are all best at their lower bounds:** beta sampling does very well, as on
 #   ZDT. [Notebook 6](06_limits.ipynb) shows why, and how it fails when the optimum lies elsewhere.

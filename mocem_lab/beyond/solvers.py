@@ -25,13 +25,13 @@ MILESTONES = (50, 100, 200, 300, 500, 1_000, 2_000, 3_000, 5_000, 7_000, 10_000,
 
 # What `minimize` runs for a study. It reads no sheet, writes no file and starts no process there.
 _READERS = ("known", "sheet_*", "table", "option_columns", "log_columns")
+INPUTS = ("mocem_opt/inputs/*", *(f"!mocem_opt/inputs/{name}" for name in _READERS))
 MINIMIZE = (
     *(f"mocem_opt/{name}" for name in ("minimize", "methods", "set_up", "result")),
-    *(f"mocem_opt/{name}" for name in ("engine/*", "inputs/*", "storage/session")),
+    *(f"mocem_opt/{name}" for name in ("engine/*", "storage/session")),
     *(f"mocem_opt/workers/{name}" for name in ("evaluator", "inbox", "pools", "tasks")),
-    *(f"!mocem_opt/inputs/{name}" for name in _READERS),
 )
-MIXTURE = ("mocem_opt/mixture/**/*", "mocem/points", "mocem/paper/cem")
+MIXTURE = ("mocem_opt/mixture/**/*", "mocem/paper/cem")
 
 
 def recipe(
@@ -39,6 +39,7 @@ def recipe(
 ) -> Recipe:
     """Return the recipe for any solver. One that is not traced needs a problem of the paper's."""
     code: tuple[str, ...] = ("mocem_lab/beyond/solvers", *recipes.PROBLEMS, *recipes.PENALTY)
+    code += (*INPUTS, "mocem/points")
     problem: Any = suite.build(name) if traced else benchmark(name)
     if traced:
         run = partial(traced_run, problem, method, budget, changes)

@@ -56,8 +56,8 @@ class Findings:
         other.rows = {}
         for (problem, method), row in self.rows.items():
             other.rows[problem, method] = drawn = row | {"runs": plans.PAPER_RUNS}
-            still_open = max(0, 1 - row["runs"] / plans.PAPER_RUNS) if grown else 1
             for measure in (each for each in measures if f"{each}_sd" in row):
+                still_open = max(0, 1 - row["runs"] / plans.PAPER_RUNS) if grown else 1
                 error = self.error(problem, method, measure) * still_open**0.5
                 drawn[measure] += error * rng.standard_t(max(row["runs"] - 1, 1))
         return other

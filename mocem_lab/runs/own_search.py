@@ -18,7 +18,6 @@ import cloudpickle
 import numpy as np
 
 import mocem
-import mocem_lab
 from mocem.benchmarks import Benchmark
 from mocem.paper.moo_cem import Front, Model, final_front
 from mocem.points import Matrix, Points, finite_rows
@@ -120,7 +119,7 @@ def _function(path: Path, source: str, fingerprint: str, name: str) -> Any:
 def _described(error: BaseException) -> str:
     """Return an error with the last line of the reader's own code that it passed through."""
     libraries = [sysconfig.get_path(name) for name in ("stdlib", "purelib")]
-    libraries += [*mocem.__path__, *mocem_lab.__path__]
+    libraries += [*mocem.__path__, str(Path(__file__).parents[1])]
     frames = traceback.extract_tb(error.__traceback__)
     own = [
         frame for frame in frames if not any(map(Path(frame.filename).is_relative_to, libraries))

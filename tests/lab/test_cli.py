@@ -38,6 +38,7 @@ def command(folder, *arguments, **environment):
     return subprocess.run(program, cwd=folder, env=os.environ | environment, capture_output=True)
 
 
+@pytest.mark.slow
 def test_a_students_modules_an_ascii_locale_and_a_name_with_accents_do_no_harm(tmp_path):
     for name in "random", "numpy":
         (tmp_path / f"{name}.py").write_text("raise SystemExit('this one is mine')")

@@ -16,6 +16,8 @@ from mocem import Choice, Integer, Optimizer, Real, minimize
 from mixed_models import MIXED, reaction
 from models import Billed
 
+pytestmark = pytest.mark.slow
+
 BOUNDS, FOLDERS = [(0, 9), (0, 4), (-1, 1)], count()
 CONSTRAINTS = {
     "none": (),

@@ -202,6 +202,7 @@ study.optimize(mixed_models.suggested_reaction, 60)
 """
 
 
+@pytest.mark.slow
 def test_two_processes_with_one_seed_share_a_file_and_a_third_goes_on(tmp_path):
     storage = f"sqlite:///{tmp_path / 'study.db'}"
     study = study_of(trials=0, study_name="s", storage=storage)

@@ -101,6 +101,7 @@ def test_a_sampler_that_is_broken_on_purpose_disagrees(shape, problem, monkeypat
     )
 
 
+@pytest.mark.slow
 def test_new_runs_of_the_mixture_agree_with_the_stored_ones():
     experiments = beyond.traced(["MOP2", "MOP-C3", "ZDT1 shifted", "DTLZ2"], ["mixture"])
     live, kept = comparison.gaps(Study(11, seed=1), experiments, 11), stored.results("comparison")
@@ -108,6 +109,7 @@ def test_new_runs_of_the_mixture_agree_with_the_stored_ones():
     assert len(tables.disagreements(live.assign(gap=3 * live["gap"]), kept, ["gap"], 1e-4)) > 1
 
 
+@pytest.mark.slow
 def test_new_screened_runs_agree_with_the_stored_ones_and_plain_ones_do_not():
     kept = stored.results("short_budget").query("budget == 100")
     screened = beyond.traced(["dispatch", "DTLZ5"], ["mixture"], 100)
@@ -169,6 +171,7 @@ def test_the_docs_quote_the_stored_verdicts():
         assert " | ".join([reading, *(f"{value:.3f}" for value in values)]) in page
 
 
+@pytest.mark.slow
 def test_new_studies_in_optuna_and_asynchronous_runs_agree_with_the_stored_ones(monkeypatch):
     monkeypatch.setattr(suite, "HELD_OUT", ("i_beam",))
     monkeypatch.setattr(busy_workers, "BUDGETS", (200,))

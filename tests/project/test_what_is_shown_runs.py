@@ -21,7 +21,7 @@ import students
 
 ROOT = Path(__file__).parents[2]
 # For each step: a piece of its source, what a reader writes in its place, and an experiment.
-ORIGINAL, BETA = ("MOP4", "original", 600), ("MOP4", "beta", 600)
+ORIGINAL, BETA = ("MOP6", "original", 800), ("MOP4", "beta", 600)
 CONSTRAINT, ENHANCED = ("MOP-C2", "constraint", 800), ("MOP-C2", "enhanced", 800)
 EDITS = {
     "cem:smooth": ("smoothing * new", "0 * new + smoothing * old", BETA),
@@ -68,10 +68,11 @@ def outcomes(name, method, budget):
     found = []
     for settings in {}, {"shuffle": True}:
         measures = Experiment(name, method, budget, settings, brief=True).run(0, 0).measures
-        found.append((measures["hyperarea"], measures["size"]))
+        found.append((measures["hyperarea"], measures["size"], measures["evaluations"]))
     with warnings.catch_warnings(action="ignore", category=fast.EditedSort):
         options = {"method": method, "max_evaluations": budget, "seed": 0}
-        return [*found, mocem.minimize(mocem.benchmarks.get(name), **options).f.tolist()]
+        result = mocem.minimize(mocem.benchmarks.get(name), **options)
+    return [*found, (result.f.tolist(), result.evaluations)]
 
 
 def test_every_step_that_a_lesson_shows_is_edited_below():

@@ -16,6 +16,8 @@ from mocem import Optimizer, minimize
 
 from models import SQUARE, corner, noisy_corner
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 # The commit of each release, with its number of notebooks and of checks that its solutions pass.
 RELEASES = {"b7d84a6": (8, 10), "5860e19": (10, 10), "28c58c3": (12, 16)}
@@ -81,6 +83,7 @@ def test_the_released_notebooks_and_their_solutions_run(release, tmp_path):
     assert (len(notebooks), len(passed)) == RELEASES[release.name[:7]]
 
 
+@pytest.mark.needs("optuna")
 @pytest.mark.parametrize("release", ["28c58c3"], indirect=True)
 def test_every_method_and_reading_makes_the_runs_of_release_0_3_0(release, tmp_path):
     program = ROOT / "tests" / "samples" / "program-0.3.0.py"
@@ -102,6 +105,7 @@ students.save(notebooks, pathlib.Path("late", "bob"))
 """
 
 
+@pytest.mark.needs("nbgrader")
 @pytest.mark.parametrize("release", ["28c58c3"], indirect=True)
 def test_a_course_that_a_release_began_goes_on_with_its_handouts(release, tmp_path):
     output(release, tmp_path / "class", "-c", HAND_INS, release / "tests")

@@ -148,6 +148,7 @@ def test_a_run_store_of_version_1_opens_whole(tmp_path):
     assert all(0 < run.points.min() < run.points.max() <= 1 for run in records)
 
 
+@pytest.mark.needs("nbgrader")
 def test_a_course_folder_of_format_1_opens_with_its_marks(tmp_path):
     zipfile.ZipFile(SAMPLES / "course-folder-1.zip").extractall(tmp_path)
     assert main(["mark", "--out", str(tmp_path)]) == 0

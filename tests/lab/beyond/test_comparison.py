@@ -1,7 +1,7 @@
 import pytest
 
 from mocem_lab.beyond import comparison
-from mocem_lab.runs import experiment
+from mocem_lab.beyond.problems import suite
 from mocem_lab.runs.experiment import Experiment
 from mocem_lab.runs.runner import Study
 
@@ -14,4 +14,4 @@ def test_solvers_are_scored_on_the_feasible_points_that_they_evaluated(method):
     (run,) = study.records(traced)
     assert run.measures["evaluations"] == 1000
     # On this problem the objectives are the variables.
-    assert not experiment.suite.build("MOP-C4").evaluate(run.points[:, 1:])[1].any()
+    assert not suite.build("MOP-C4").evaluate(run.points[:, 1:])[1].any()

@@ -1,3 +1,4 @@
+import os
 import re
 
 import nbformat
@@ -18,11 +19,14 @@ def printed(cells):
 
 
 def run_without_the_optimiser(notebook, folder):
-    """The kernel looks in its folder first, and there it finds a `mocem_opt` that refuses."""
+    """The kernel looks in this folder first, and there it finds a `mocem_opt` that refuses."""
     (folder / "mocem_opt.py").write_text("raise ImportError('the optimiser is taken away')")
-    NotebookClient(notebook, km=OwnKernel(str(folder))).execute(cleanup_kc=True)
+    kernel = OwnKernel(str(folder))
+    kernel.environment["PYTHONPATH"] = f"{folder}{os.pathsep}{kernel.environment['PYTHONPATH']}"
+    NotebookClient(notebook, km=kernel).execute(cleanup_kc=True)
 
 
+@pytest.mark.slow
 def test_the_audit_needs_nothing_of_the_optimiser_and_notebook_6_does(tmp_path):
     audit = handouts.stored_notebook("09_audit")
     audit.cells[1].source += "\nruns, workers = 1, 1"
@@ -31,6 +35,7 @@ def test_the_audit_needs_nothing_of_the_optimiser_and_notebook_6_does(tmp_path):
         run_without_the_optimiser(handouts.stored_notebook("06_limits"), tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MARKED_NOTEBOOKS)
 def test_the_student_copy_runs_unsolved_and_then_the_solutions_pass(name, tmp_path):
     notebook = students.blank()[name]

@@ -16,6 +16,8 @@ from mocem_lab.course.exercises import EXERCISES, WRITTEN
 import students
 from students import feedback, grades
 
+pytestmark = pytest.mark.slow
+
 ALL_CODE = sum(exercise.marks for exercise in EXERCISES.values())
 PERFECT, WRONG, TAMPERED = "Zoë van der Müller", "=SUM(A1), <b>", "tampered [2]"
 

@@ -14,6 +14,7 @@ from mocem_lab.runs.runner import Study
 from helpers import printed_by
 
 
+@pytest.mark.slow
 def test_reproduce_writes_what_its_contents_say_and_heals_its_own_files(tmp_path, monkeypatch):
     Study(1, out=tmp_path)
     left = {"tables/table3.csv": b"", "tables/ledger.csv": b'a,"b', "figures/figure5.png": b"\x89"}

@@ -38,9 +38,9 @@ def modules_called_by(experiment):
 def test_the_key_covers_the_modules_that_a_run_calls(experiment):
     covered = set(fingerprint.files(experiment.recipe().code))
     called = {path for path in modules_called_by(experiment) if ".venv" not in path.parts}
-    # The checks of arguments can refuse a run, but cannot change it.
-    missing = {path.stem for path in called - covered} - {"experiment", "arguments"}
-    assert missing <= ({"settings", "variants"} if experiment in BEYOND else set())
+    # These can refuse a run, time its saving or warn of idle workers, but cannot change it.
+    missing = {path.stem for path in called - covered} - {"arguments", "timing", "idleness"}
+    assert missing <= {"experiment"}  # which `Experiment.code` adds
     if experiment in PAPER:  # these build the problem, or stand behind a twin
         assert {path.stem for path in covered - called} <= {"names", "ranking"}
 

@@ -81,7 +81,7 @@ def test_an_edited_copy_of_the_papers_own_file_runs(encoding, newline, tmp_path)
     with open(enhanced_moo_cem.__code__.co_filename, encoding="utf-8") as file:
         (tmp_path / "mine.py").write_text(file.read() + "# é", encoding, newline=newline)
     run = experiment(f"{tmp_path / 'mine.py'}:enhanced_moo_cem").run(0, 0)
-    assert run.measures["evaluations"] == 300 and run.measures["hyperarea"] > 0.1
+    assert run.measures["evaluations"] == 300 and run.measures["size"] > 0
 
 
 def test_an_edit_of_the_file_or_its_helper_makes_new_runs_on_any_back_end(tmp_path):

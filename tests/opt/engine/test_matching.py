@@ -21,6 +21,7 @@ def test_points_may_be_told_late_shuffled_and_rounded():
     np.testing.assert_allclose(optimizer.result().f, corner(optimizer.result().x), atol=1e-8)
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from([[(1000, 1001)], [(1000, 1001)] * 3, [(0, 1)] * 4, [(-1e-6, 1e-6), (0, 1e6)]]),
     st.sampled_from(["%.2f", "%.4f", "%.3g", "%.6g", "%.9g", "single"]),

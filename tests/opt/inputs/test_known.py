@@ -107,6 +107,7 @@ def measured(x):
     return pd.DataFrame(np.hstack([x, f]), columns=["x0", "x1", "x2", "x3", "f0", "f1"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("budget, seeds", [(48, 7), (15_000, 100)])
 def test_a_laboratory_that_starts_anew_each_week_does_as_well_as_an_unbroken_run(budget, seeds):
     volumes = []

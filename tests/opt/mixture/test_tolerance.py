@@ -4,6 +4,8 @@ import pytest
 from mocem_lab.beyond import hard_cases
 from mocem_lab.beyond.problems import awkward
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", awkward.EQUALITIES)
 def test_the_front_along_an_equality_is_covered(name):

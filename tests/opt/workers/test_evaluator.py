@@ -16,6 +16,8 @@ from mocem_opt.workers import evaluator, inbox
 from helpers import posix, soon
 from models import SQUARE, Billed, assert_same, corner, first_time, noisy_corner, seeded
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("how", ["raises", "dies", "unpicklable"])
 @pytest.mark.parametrize("as_pymoo", [False, True])

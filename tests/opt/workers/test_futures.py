@@ -16,6 +16,8 @@ from mocem_opt.workers.tasks import Task
 from helpers import cluster, posix, soon
 from models import SQUARE, Billed, assert_same, corner, first_time, seeded
 
+pytestmark = pytest.mark.slow
+
 
 class OwnBackEnd(LokyBackend):
     pass

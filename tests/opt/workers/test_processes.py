@@ -15,6 +15,8 @@ from mocem_opt.workers.tasks import Task
 from helpers import is_gone, posix, run_python, soon
 from models import SQUARE, Billed, assert_same, corner, first_time, seeded
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("after", [0, 5, 11])
 def test_one_slow_evaluation_holds_up_no_other(after, tmp_path):
