@@ -65,6 +65,7 @@ def comparison(experiments: Sequence[Experiment]) -> pd.DataFrame:
     return table.loc[:, (table != "").any()]
 
 
+@cache
 def doubt(problem: str, method: str) -> str:
     """Return a sentence on how the control fares, unless the method beats it by every measure."""
     fares = by_each_measure(problem, method)
@@ -72,10 +73,9 @@ def doubt(problem: str, method: str) -> str:
     lost = [MEASURES[measure] for measure in fares if measure not in won]
     if not lost:
         return ""
-    runs = summary.with_share(stored.results("paper_runs", "control_runs", "side_runs"))
-    ours, blind = (
-        runs.query(f"problem == '{problem}' and method == '{m}'") for m in (method, UNIFORM)
-    )
+    runs = stored.results("paper_runs", "control_runs", "side_runs")
+    runs = summary.with_share(runs[runs["problem"] == problem])
+    ours, blind = (runs[runs["method"] == name] for name in (method, UNIFORM))
     how = "is better" if TIES not in fares.values() else "does as well or better"
     if won:
         always = all(ours[measure].max() < blind[measure].min() for measure in won)

@@ -33,7 +33,7 @@ from mocem_lab.runs.runner import Study
 
 DRAWS = 400
 MEASURES = ("share", "size", "epsilon", "worst_f1", "worst_f3")  # those that the claims test
-LARGER_STUDIES = (20, 50, 100, 500)  # the numbers of runs that we may advise
+LARGER_STUDIES = (30, 100, 500)  # the numbers of runs that we may advise
 
 
 def verdict(role: str, holds_in_the_paper: bool, for_us: str) -> str:

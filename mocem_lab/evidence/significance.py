@@ -63,8 +63,10 @@ def critical_t(freedom: float) -> float:
 
 def same_source_p(few: Any, many: Any) -> float:
     """The two-sided p of the rank test, exact where its approximation could not get small."""
-    method = "exact" if min(len(few), len(many)) <= 20 else "asymptotic"
-    return float(np.nan_to_num(scipy.stats.mannwhitneyu(few, many, method=method).pvalue, nan=1))
+    p = rank_test(few, many)[1]
+    if p < ALPHA and min(len(few), len(many)) <= 20:  # the exact test is slow
+        return float(scipy.stats.mannwhitneyu(few, many, method="exact").pvalue)
+    return p
 
 
 def geometric_mean(values: Any) -> float:

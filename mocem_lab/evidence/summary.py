@@ -16,8 +16,10 @@ def with_share(runs: pd.DataFrame) -> pd.DataFrame:
     No reference point gives the paper's area for MOP3, but the area that a front misses hardly
     depends on the point. So MOP3's shortfall is taken as a share of the paper's area.
     """
-    family = runs["problem"].str.split().str[0]
-    true = family.map(lambda name: benchmarks.stored_hyperareas()[name]["hyperarea"])
+    family = runs["problem"].map({name: name.split()[0] for name in runs["problem"].unique()})
+    true = family.map(
+        {name: row["hyperarea"] for name, row in benchmarks.stored_hyperareas().items()}
+    )
     printed = stored.paper(1).query("problem == 'MOP3'")["reference_hyperarea"].iloc[0]
     share = 1 - (true - runs["hyperarea"]) / true.mask(family == "MOP3", printed)
     return runs.assign(reference_hyperarea=true, share=share)

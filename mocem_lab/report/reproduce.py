@@ -1,5 +1,6 @@
 """`mocem reproduce`: first all the runs, on every core; then the notebooks, side by side."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from mocem_lab.report import contents
 from mocem_lab.report.contents import names
 from mocem_lab.report.results_page import MARK, Outcome, write_index
 from mocem_lab.runs import plans
+from mocem_lab.runs.experiment import Experiment
 from mocem_lab.runs.runner import Study
 
 
@@ -41,6 +43,7 @@ def reproduce(notebooks: list[str], out: Path, parameters: dict[str, Any]) -> Ou
         print(f"Waiting for the other study in {out} to end", flush=True)
         lock.acquire()
     outcome, causes = Outcome(study, notebooks, unfinished=list(notebooks)), []
+    aside = ThreadPoolExecutor(1)
     try:
         for folder in out, out / "notebooks", out / "tables", out / "figures":
             for draft in folder.glob(DRAFTS):
@@ -51,6 +54,7 @@ def reproduce(notebooks: list[str], out: Path, parameters: dict[str, Any]) -> Ou
         from mocem_lab.report.notebook_pages import write_page
         from mocem_lab.report.run_notebooks import execute_all
 
+        judgement = aside.submit(_judge, outcome, study, needed)  # while the notebooks run
         lanes, parameters = effective_n_jobs(study.workers), parameters | {"out": str(out)}
         linked = notebooks + contents.appendices()
         ended = execute_all(notebooks, out / "notebooks", parameters, lanes)
@@ -64,19 +68,25 @@ def reproduce(notebooks: list[str], out: Path, parameters: dict[str, Any]) -> Ou
             write_page(out / "notebooks" / f"{name}.ipynb", out / "notebooks", linked)
         for name in contents.appendices():
             write_page(contents.NOTEBOOKS / f"{name}.ipynb", out / "notebooks", linked)
-        tabled = [each for each in plans.PAPER + plans.CONTROL if (each, study.runs) in needed]
-        outcome.agreement = tables.agreement(study, tabled) if tabled else ""
-        if topics := contents.topics(notebooks):
-            outcome.judged = judging.claims(study, topics)
-            tables.save(study, "verdicts", judging.for_file(outcome.judged))
+        judgement.result()
     finally:
         try:
+            aside.shutdown()
             write_index(out, outcome)
         finally:
             lock.release()
     if causes:
         raise ChildProcessError("; ".join(sorted(causes)))
     return outcome
+
+
+def _judge(outcome: Outcome, study: Study, needed: list[tuple[Experiment, int]]) -> None:
+    """Fill in whether this run agrees with the stored study, and its verdicts, and write those."""
+    tabled = [each for each in plans.PAPER + plans.CONTROL if (each, study.runs) in needed]
+    outcome.agreement = tables.agreement(study, tabled) if tabled else ""
+    if topics := contents.topics(outcome.notebooks):
+        outcome.judged = judging.claims(study, topics)
+        tables.save(study, "verdicts", judging.for_file(outcome.judged))
 
 
 def check_is_free(out: Path, files: list[str]) -> None:

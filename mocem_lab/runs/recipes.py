@@ -5,7 +5,7 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any, NamedTuple
 
-from mocem.paper import variant
+from mocem.paper import loop, variant
 from mocem.paper.moo_cem import POPULATION
 from mocem.paper.settings import VARIANTS, changed
 from mocem.paper.variants import Search
@@ -49,6 +49,10 @@ def recipe(name: str, method: str, budget: int, changes: dict[str, Any], brief: 
         chosen = changed(VARIANTS[method], changes)
         chosen.check_suits(method, problem.objectives, problem.constrained)
         search, settings = variant(method, **changes), asdict(chosen)
-        code += (*STEPS, "mocem/paper/variants", *ASK_AND_TELL * (chosen != VARIANTS[method]))
+        # Only ask and tell can limit the Elite, which may be needed beyond the paper's budgets.
+        if budget > chosen.archive_size:
+            search = partial(loop.run, method_name=method, settings=chosen)
+        code += (*STEPS, "mocem/paper/variants")
+        code += ASK_AND_TELL * (chosen != VARIANTS[method] or budget > chosen.archive_size)
     run = partial(measures.measured_run, problem, search, budget, brief)
     return Recipe(problem, run, settings, code)

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from mocem.paper import enhanced_moo_cem, loop
 from mocem_lab.runs.experiment import Experiment
 from mocem_lab.runs.runner import Study
 
@@ -32,3 +33,8 @@ def test_a_sampler_of_ones_own_is_run_and_never_confused_with_another(tmp_path):
     assert (measures(study, with_power(9)) != measures(study, with_power(1)))["hyperarea"].all()
     with pytest.raises(ValueError, match="numbers from 0 to 1"):
         study.perform(with_power(-1))
+
+
+def test_only_a_budget_beyond_the_papers_needs_the_loop_that_limits_the_elite():
+    searches = [Experiment("MOP7", "enhanced", n).recipe().run.args[1] for n in (30_000, 30_001)]
+    assert (searches[0], searches[1].func) == (enhanced_moo_cem, loop.run)
