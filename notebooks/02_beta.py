@@ -213,7 +213,7 @@ print(tables.agreement(study, plans.TABLE_1 + plans.CONTROL_1))
 #
 # A share of 0.95 sounds good, but an easy problem may give it to any method. So we compare each
 # method with the control. The **yardstick** in the last column is the share from which we call a
-# front good. It is the paper's own: the lowest share that it accepts in its Table 3, less 0.01.
+# front good. The paper sets none, so we take the lowest share in its Table 3, less 0.01.
 
 # %% tags=["hide-input", "slide"]
 print(f"The yardstick is a share of {control.yardstick():.3f}.")

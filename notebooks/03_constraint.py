@@ -301,11 +301,12 @@ print("It finds the tiny ball within eight runs:", any(len(x) > 0 for x in found
 # - The penalty ranks near misses alongside feasible points, with no weight to choose.
 # - The paper's hyperareas are near ours. Two of its three epsilons are far smaller than ours, but
 #   they depend on a definition that it does not give.
-# - Its conclusion holds as worded. But on MOP-C4 blind sampling does better than its method, so
-#   that row of Table 3 is no evidence for it.
-# - Its case against discarding holds only in part. The penalty wins on MOP-C2 and loses on MOP-C4,
-#   and on MOP-C1 there is nothing left to gain. On all three, a uniform sample of 200 already holds
-#   some feasible points. Exercise 3.3 tries a tiny feasible region.
+# - Its conclusion holds as worded. But on MOP-C4 blind sampling beats both our version and the
+#   paper's printed hyperarea, so that row of Table 3 is no evidence for the method.
+# - Its case against discarding holds only in part. By hyperarea the penalty wins narrowly on MOP-C2
+#   and loses on MOP-C4, and by epsilon it is the reverse. On MOP-C1 there is nothing left to gain.
+#   On all three, a uniform sample of 200 already holds some feasible points. Exercise 3.3 tries a
+#   tiny feasible region.
 #
 # ## Exercises
 #

@@ -166,7 +166,8 @@ table(conclusions.conclusions().drop(columns=["our evidence", "other readings"])
 # > **Comment.** The [audit](09_audit.ipynb) has every cell of the tables, every claim, and the
 # > study of readings. That study found a candidate reading that passed the test which we had fixed
 # > beforehand. We rejected it by a second rule, that it must also fit all the paper's tables
-# > better, and that rule came after we had seen the results.
+# > better, and that rule came after we had seen the results. The three conclusions hold under the
+# > candidate too, but two smaller verdicts change.
 
 # %% [markdown]
 # > **Question.** We had to guess 17 points of the method. What should a paper print, so that it can
@@ -190,7 +191,7 @@ for name, least in {"ZDT1": 0.9, "MOP-C2": 0.5, "MOP7": 0.9}.items():
 # - The enhanced algorithm runs on all 14 problems with one set of settings. It is weakest on MOP-C2
 #   and MOP5.
 # - The paper's three conclusions hold as worded, though many of its numbers do not reproduce. On
-#   MOP-C4, blind sampling does better than its method.
+#   MOP-C4, blind sampling beats both our version and the paper's printed hyperarea.
 # - A paper that leaves out a few settings leaves out a good part of its result.
 #
 # ## When to use the method

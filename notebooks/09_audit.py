@@ -59,7 +59,11 @@ study = Study(runs, seed, workers, scheduler, out, reading)
 said = judging.claims(study)
 tables.save(study, "verdicts", judging.for_file(said))
 three = tables.save(study, "conclusions", conclusions.conclusions(said))
-table(three.drop(columns="other readings").rename(columns={"verdict": "stored study"}))
+table(
+    three.drop(columns=["this run's evidence", "other readings"]).rename(
+        columns={"verdict": "stored study"}
+    )
+)
 
 # %% [markdown]
 # Here is each of the paper's experiments against that control, in the stored study.
@@ -202,7 +206,8 @@ table(readings.check().round(3))
 # > that was the only test that we had written down beforehand. But on the choosing half its
 # > hyperareas are twice as far off, mainly because its beta method no longer fails on MOP1 as the
 # > paper's does. Over the whole tables it misses both aims, so we keep the adopted reading. That
-# > second rule came after we had seen the results.
+# > second rule came after we had seen the results. It matters for two observations: under the
+# > candidate, beta does not win on all three ZDT problems, and the penalty does beat discarding.
 #
 # ### The main claims under the well-fitting readings
 #
@@ -226,7 +231,8 @@ is_fitted = readings.design().loc[on_zdt.index, "normal_fit"] == "fitted"
 table(on_zdt[is_fitted].value_counts().rename_axis("beta wins on all three").to_frame("readings"))
 
 # %% [markdown]
-# > **Comment.** Beta keeps its lead under over half of them, so fitting is not the whole of it.
+# > **Comment.** Beta keeps its lead under just over half of them, and more often against a normal
+# > that is not fitted. So fitting explains a part of the lead, but not all of it.
 #
 # ## What we learned
 #
@@ -235,8 +241,8 @@ table(on_zdt[is_fitted].value_counts().rename_axis("beta wins on all three").to_
 # - The three conclusions hold under our reading. That beta sampling helps on balance is the
 #   sturdiest. That on three objectives holds by hypervolume, but our epsilon on MOP5 is far above
 #   the paper's.
-# - Blind sampling beats the paper's method on MOP-C4. On MOP-C1 it beats only our version, and on
-#   MOP-C3 the measures disagree.
+# - On MOP-C4 blind sampling beats both our version and the paper's printed hyperarea. On MOP-C1 it
+#   beats only our version, and on MOP-C3 the measures disagree.
 # - Under every well-fitting reading, beta beats the original somewhere on MOP1 to MOP4, where the
 #   paper reports no gain.
 # - No reading fits all the paper's numbers, so our method is not quite the authors'.

@@ -150,10 +150,11 @@ if finished:
 # assert design.loc["MOP4", "share: yours"] > 0.98
 # ```
 #
-# With 20 runs each, it beat beta by the t-test on no problem, and lost on none. By rank it was
-# ahead on MOP6 and behind on ZDT1. So we may conclude that it is about as good as beta on these six
-# problems, and we may not conclude that following clusters helps. On ZDT1, noise folded back from 0
-# piles up there less steeply than a beta does. On MOP1 the noise keeps the Elite from collapsing,
-# but all-or-nothing runs need far more than 20 to show it.
+# With 20 runs each, it beat beta by the t-test on MOP4, on which it was designed, and lost on the
+# shifted ZDT1. The other four showed no clear difference. So we may conclude that it is about as
+# good as beta on these six problems, and we may not conclude that following clusters helps: one win
+# and one loss in six tests could be chance. MOP4's optimal values lie in separate clusters, which
+# may favour it. On MOP1 the noise keeps the Elite from collapsing, but all-or-nothing runs need far
+# more than 20 to show it.
 #
 # </details>

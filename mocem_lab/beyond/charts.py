@@ -54,7 +54,7 @@ def against_the_peers() -> None:
     reached = reached.dropna(subset="enhanced")  # two more budgets were tried for the mixture alone
     (ax,) = panels(size=(7.5, 3.4))
     for method in "mixture", *peers.PEERS, "TPE", "enhanced":
-        label = {"enhanced": "the paper's Algorithm 11", "mixture": "mocem.minimize"}.get(method)
+        label = {"enhanced": "Algorithm 11, as we read it", "mixture": "mocem.minimize"}.get(method)
         ax.semilogx(reached[method].dropna(), **look(method) | {"label": label or method})
     ax.set(xlabel="evaluations", ylabel="share of the best known hypervolume", ylim=(0, 1.02))
     ax.set_xticks(ticks := [50, 200, 1_000, 5_000, 15_000], map("{:,}".format, ticks))

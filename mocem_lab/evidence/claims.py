@@ -89,12 +89,16 @@ def _claim_on_epsilon(section: str, topic: str, problem: str, method: str, print
 
     def test(findings: Findings) -> Outcome:
         epsilon = findings.mean(problem, method, "epsilon")
-        return epsilon <= FACTOR * printed, f"The mean epsilon is {epsilon:.3g}."
+        evidence = f"The mean epsilon is {epsilon:.3g}."
+        if isinstance(findings, Printed):  # the paper does not say that its epsilon is a mean
+            evidence = "It prints this number, and does not define it."
+        return epsilon <= FACTOR * printed, evidence
 
     def remark(findings: Findings) -> str:
         pooled = findings.mean(problem, f"{method} pooled", "epsilon")
-        text = f"The paper does not define its epsilon; that of our runs pooled is {pooled:.2g}."
-        if findings.mean(problem, method, "epsilon") < printed / FACTOR:
+        text = f"With another definition, on our runs pooled, epsilon is {pooled:.2g}."
+        half_interval = 1.96 * findings.error(problem, method, "epsilon")
+        if findings.mean(problem, method, "epsilon") + half_interval < printed / FACTOR:
             text += " Ours is clearly smaller, so the number itself does not match."
         return text
 
@@ -189,7 +193,13 @@ def beta_is_faster(findings: Findings) -> Outcome:
     return len(wins) >= 5, f"Beta is faster on {counted(wins, UNCONSTRAINED)}."
 
 
-@claim("4.2", BETA, OBSERVATION, "The original has the larger sets on three problems in four")
+@claim(
+    "4.2",
+    BETA,
+    OBSERVATION,
+    "The original has the larger sets on three problems in four",
+    remark=lambda _: "The paper seems to count the six tests of set size that beta does not win.",
+)
 def original_has_larger_sets(findings: Findings) -> Outcome:
     """The original's mean set size must be the larger on six of the eight problems."""
     larger = [
@@ -205,7 +215,11 @@ def original_has_larger_sets(findings: Findings) -> Outcome:
     BETA,
     OBSERVATION,
     "With few variables the two samplers give similar results",
-    remark=lambda _: "Section 4.2 draws this as a conclusion of its own.",
+    remark=lambda findings: (
+        'Section 4.2 says "similar results" of all its problems, and then makes an exception for '
+        "many variables. So we test those with few. On MOP1 the shares differ by "
+        f"{abs(_beta_lead(findings, 'MOP1')):.2f}."
+    ),
     retested_on=FEW_VARIABLES,
 )
 def samplers_are_similar_with_few_variables(findings: Findings) -> Outcome:
@@ -268,7 +282,11 @@ def beta_wins_with_many_variables(findings: Findings) -> Outcome:
 
 def _beta_against_uniform(findings: Findings) -> str:
     wins = findings.larger(UNCONSTRAINED, "beta", control.UNIFORM)
-    return f"Beta beats uniform sampling on {counted(wins, UNCONSTRAINED)}."
+    leads = [_beta_lead(findings, name) for name in UNCONSTRAINED]
+    return (
+        f"Beta's largest gain is {max(leads):.2f} of the hyperarea, and its largest loss "
+        f"{-min(leads):.2f}. It beats uniform sampling on {counted(wins, UNCONSTRAINED)}."
+    )
 
 
 @claim(
@@ -289,12 +307,19 @@ def beta_wins_on_balance(findings: Findings) -> Outcome:
 # Constraints.
 
 
+def _discarding_by_epsilon(findings: Findings) -> str:
+    wins = findings.larger(CONSTRAINED, "discard", "constraint", "epsilon")
+    losses = findings.larger(CONSTRAINED, "constraint", "discard", "epsilon")
+    return f"By epsilon, the penalty wins on {listed(wins)} and loses on {listed(losses)}."
+
+
 @claim(
     "4.3",
     CONSTRAINTS,
     OBSERVATION,
     "The penalty gives better fronts than discarding",
     offered="It implies this by rejecting discarding, and prints no numbers.",
+    remark=_discarding_by_epsilon,
     retested_on=CONSTRAINED,
 )
 def penalty_beats_discarding(findings: Findings) -> Outcome:
@@ -358,7 +383,7 @@ def mop_c1_is_all_but_exact(findings: Findings) -> Outcome:
     OBSERVATION,
     "On MOP-C2 the method misses about 15% of the hyperarea",
     remark=lambda findings: (
-        f"A smaller miss counts as a mismatch too. {_uniform_misses(findings, 'MOP-C2')}"
+        f"Our version misses less, which is a mismatch too. {_uniform_misses(findings, 'MOP-C2')}"
     ),
 )
 def mop_c2_misses_15_percent(findings: Findings) -> Outcome:
@@ -509,6 +534,10 @@ def three_objectives_need_the_doubled_budget(findings: Findings) -> Outcome:
     CONJECTURE,
     "More iterations might improve MOP-C3",
     offered="It offers this as a guess.",
+    remark=lambda findings: (
+        f"By IGD+ the gain is clear: {findings.mean('MOP-C3', 'enhanced', 'igd_plus'):.4f} falls "
+        f"to {findings.mean('MOP-C3', 'longer', 'igd_plus'):.4f}."
+    ),
 )
 def more_iterations_improve_mop_c3(findings: Findings) -> Outcome:
     """60,000 evaluations must beat 30,000 in the t-test of epsilon."""

@@ -29,6 +29,13 @@ TESTED: dict[str, tuple[str, Sequence[str]]] = {
     CONSTRAINTS: ("constraint", plans.CONSTRAINED),
     ENS: ("enhanced", plans.THREE_OBJECTIVES),
 }
+# How a headline gives each verdict, on one conclusion and on several. The worst news comes first.
+PHRASES = {
+    FAILS: ("fails", "fail"),
+    HOLDS: ("holds", "hold"),
+    TOO_CLOSE: (f"is {TOO_CLOSE}", f"are {TOO_CLOSE}"),
+    "": ("was not tested", "were not tested"),
+}
 
 
 def blind_sampling(method: str, problems: Sequence[str]) -> str:
@@ -44,7 +51,7 @@ def blind_sampling(method: str, problems: Sequence[str]) -> str:
 def conclusions(judged: pd.DataFrame | None = None) -> pd.DataFrame:
     """Return a row for each of the three conclusions, with headings for a reader.
 
-    `judged` comes from `judging.claims`. Only the column "this run" is not the stored study's.
+    `judged` comes from `judging.claims`. Only the columns of this run are not the stored study's.
     """
     said, rows = claims() if judged is None else judged, {}
     across_readings = readings.main_claims().set_index("claim")
@@ -53,6 +60,7 @@ def conclusions(judged: pd.DataFrame | None = None) -> pd.DataFrame:
         row = {"the paper's conclusion": each["item"], "verdict": each["verdict"]}
         if "this_run" in each:
             row["this run"] = each["this_run"]
+            row["this run's evidence"] = each["this_run_evidence"]
         row["our evidence"] = each["ours"]
         row["blind sampling"] = blind_sampling(*TESTED[topic])
         row["other readings"] = (
@@ -72,9 +80,13 @@ def headline(judged: pd.DataFrame, column: str) -> str:
     words = judged[judged["role"] == CONCLUSION].set_index("topic")[column]
     if (words == HOLDS).all():
         return "all three of the paper's conclusions hold"
-    phrases = {HOLDS: "holds", FAILS: "fails", TOO_CLOSE: f"is {TOO_CLOSE}", "": "was not tested"}
-    first, *others = (f"on {topic} {phrases[word]}" for topic, word in words.items())
-    return f"the paper's conclusion {first}, that {others[0]}, and that {others[1]}"
+    clauses: list[str] = []
+    for word, (of_one, of_several) in PHRASES.items():
+        if topics := list(words.index[words == word]):
+            noun, verb = ("conclusion", of_one) if len(topics) == 1 else ("conclusions", of_several)
+            owner = "its" if clauses else "the paper's"
+            clauses.append(f"{owner} {noun} {listed([f'on {each}' for each in topics])} {verb}")
+    return "; ".join(clauses)
 
 
 def count_of_the_rest() -> str:
@@ -86,5 +98,6 @@ def count_of_the_rest() -> str:
         f"Of the paper's {len(observed)} supporting observations, {observed.count(HOLDS)} hold in "
         f"the stored study, {observed.count(FAILS)} fail, {observed.count(TOO_CLOSE)} are "
         f"{TOO_CLOSE}, and {observed.count(ERRATUM)} are contradicted by its own tables. Of its "
-        f"{len(guessed)} conjectures, the study supports {guessed.count(SUPPORTED)}."
+        f"{len(guessed)} conjectures, the study supports {guessed.count(SUPPORTED)}. "
+        "A failure means that our version gives another result, which may also be a better one."
     )

@@ -77,7 +77,7 @@ def headline(table: pd.DataFrame) -> str:
     sentences, yours = [], table["method"].iloc[0]
     for name, rows in table[table["method"] != yours].groupby("method", sort=False):
         better, worse = (int(np.sum(rows["yours_is"] == word)) for word in (BETTER, WORSE))
-        other = {UNIFORM: "blind sampling", "enhanced": "the paper's Algorithm 11"}.get(name, name)
+        other = {UNIFORM: "blind sampling", "enhanced": "Algorithm 11"}.get(name, name)
         sentences.append(
             f"Against {other}, {yours} is better on {better} of {len(rows)} problems, worse on "
             f"{worse}, and not clearly different on {len(rows) - better - worse}."

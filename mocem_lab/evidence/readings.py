@@ -115,7 +115,7 @@ def why_the_penalty_fails() -> str:
     printed = summary.of_the_paper()["share"]["MOP-C4", "constraint"]
     misses = printed - shares[outcome.index[outcome == FAILS]]
     return (
-        f"That says more about the readings than about the paper: {(misses > 0.1).sum()} of those "
-        f"{len(misses)} fall over 0.1 short of the paper's own share on MOP-C4, so they are not "
-        "the authors' method."
+        f"That count mostly measures the readings: {(misses > 0.1).sum()} of those {len(misses)} "
+        "fall over 0.1 short of the paper's own share on MOP-C4. The others fall short of the "
+        "yardstick on MOP-C2."
     )

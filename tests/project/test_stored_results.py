@@ -145,7 +145,7 @@ def test_the_docs_quote_the_stored_verdicts():
     tally = verdicts.tally(verdicts.cells())
     for kind, counts in tally.iterrows():
         assert " | ".join([kind, *map(str, counts)]) in results
-    assert f"{tally['matches']['hyperarea']} of its 19 hyperareas" in readme
+    assert f"hyperareas match {tally['matches']['hyperarea']} of its 19" in readme
     assert f"higher in the other {tally['above']['hyperarea']}" in readme
     assert reruns.summary(stored.results("reruns")) in results
     assert conclusions.count_of_the_rest() in results
@@ -159,7 +159,7 @@ def test_the_docs_quote_the_stored_verdicts():
         assert f"{claim} | {row['verdict']} |" in readme
     of_the_study = of_the_stored_study()
     assert "six problems of eight" in readme and "on 6 of 8" in judging.claims()["ours"][0]
-    assert f"where ours is {of_the_study.mean('MOP5', 'enhanced', 'epsilon'):.3f}" in readme
+    assert f"on MOP5 it is {of_the_study.mean('MOP5', 'enhanced', 'epsilon'):.3f}" in readme
     assert readings.why_the_penalty_fails() in page
     for names, (*values, meets) in readings.check().iterrows():
         assert "{} | {} | {:.2f} | {:.3f} | {:.2f} | {}".format(*names, *values, meets) in page

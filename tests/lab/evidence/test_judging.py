@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from mocem_lab.evidence import judging, reruns, stored
+from mocem_lab.evidence import conclusions, judging, reruns, stored
 from mocem_lab.evidence.claims import CLAIMS
 from mocem_lab.evidence.findings import Findings
 
@@ -39,3 +39,11 @@ def test_the_stored_reruns_cover_every_claim_and_seldom_fail_one_that_holds():
     assert (list(judged), len(judged)) == (list(said["test"]), reruns.RERUNS)
     holding = judged[said.loc[said["verdict"] == "holds", "test"]]
     assert (holding == "fails").mean(axis=None) < 0.01 < 0.5 < (holding == "holds").mean(axis=None)
+
+
+def test_a_headline_groups_the_conclusions_by_verdict_and_opens_with_a_failure():
+    judged = pd.DataFrame({"role": "conclusion", "topic": list("ABC")})
+    judged["this_run"] = ["holds", "fails", "holds"]
+    assert conclusions.headline(judged, "this_run") == (
+        "the paper's conclusion on B fails; its conclusions on A and on C hold"
+    )
