@@ -25,7 +25,6 @@ WORDS = {
 
 def show(*functions: Any) -> None:
     """The source of functions, straight from the package: what you read is what runs."""
-    functions = tuple(getattr(each, "pyfunc", each) for each in functions)  # inside np.vectorize
     source = "\n\n".join(inspect.getsource(function) for function in functions)
     display(Markdown(f"```python\n# {functions[0].__module__}\n{source}```"))
 
