@@ -79,7 +79,7 @@ def headline(table: pd.DataFrame) -> str:
         better, worse = (int(np.sum(rows["yours_is"] == word)) for word in (BETTER, WORSE))
         other = {UNIFORM: "blind sampling", "enhanced": "Algorithm 11"}.get(name, name)
         sentences.append(
-            f"Against {other}, {yours} is better on {better} of {len(rows)} problems, worse on "
-            f"{worse}, and not clearly different on {len(rows) - better - worse}."
+            f"Against {other}, your method is better on {better} of {len(rows)} problems, worse "
+            f"on {worse}, and not clearly different on {len(rows) - better - worse}."
         )
     return " ".join(sentences)

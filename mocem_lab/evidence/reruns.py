@@ -49,7 +49,7 @@ def summary(reruns: pd.DataFrame) -> str:
         for wanted in (HOLDS, FAILS)
     )
     return (
-        f"We dealt the stored study into {len(reruns)} reruns of {RUNS} runs. On the "
+        f"We split the stored study into {len(reruns)} reruns of {RUNS} runs. On the "
         f"{holding.shape[1]} claims that hold in the stored study, they said “holds” "
         f"{(holding == HOLDS).sum(axis=None)} times of {holding.size}, and “fails” "
         f"{(holding == FAILS).sum(axis=None)} times. On the {failing.shape[1]} that fail, they "

@@ -145,23 +145,32 @@ def disagreements(
     return [name for name, value in zip(p, holm(list(p.values())), strict=True) if value < risk]
 
 
+def _changes(found: list[str], live: pd.DataFrame, kept: pd.DataFrame) -> str:
+    """Return what `disagreements` has found, with each stored mean and this run's."""
+    by_experiment: dict[str, list[str]] = {}
+    for experiment, _, measure in (name.rpartition(" ") for name in found):
+        then, now = (
+            runs.loc[runs["problem"] + " " + runs["method"] == experiment, measure].mean()
+            for runs in (kept, live)
+        )
+        change = f"{measure.replace('size', 'set size')} from {as_text(then)} to {as_text(now)}"
+        by_experiment.setdefault(experiment, []).append(change)
+    return "; ".join(f"{name} ({', '.join(each)})" for name, each in by_experiment.items())
+
+
 def compare(
     live: pd.DataFrame, kept: pd.DataFrame, measures: Sequence[str], reading: str = ""
 ) -> str:
     """A sentence on whether live runs, made under a reading if one is given, agree with stored."""
     runs = live["run"].nunique()
     if found := disagreements(live, kept, measures):
-        by_experiment: dict[str, list[str]] = {}
-        for experiment, _, measure in (name.rpartition(" ") for name in found):
-            by_experiment.setdefault(experiment, []).append(measure)
-        named = [f"{name} ({' and '.join(each)})" for name, each in by_experiment.items()]
         cause = (
-            f"Chance does that to one rerun in {1 / FALSE_ALARM:.0f}; if it happens with another "
-            "seed too, it is real."
+            f"If you have changed no code, chance does that to one rerun in {1 / FALSE_ALARM:.0f}: "
+            "try another seed."
         )
         if reading:
-            cause = f"This run has the reading {reading}, and the stored study the adopted one."
-        return f"{DIFFERS} from the stored study on: {', '.join(named)}. {cause}"
+            cause = f"This run has the reading {reading}, and the stored study has the default one."
+        return f"{DIFFERS} from the stored study on: {_changes(found, live, kept)}. {cause}"
     paired = live.merge(kept, on=["problem", "method", "run"])
     ours, theirs = (paired[f"{measures[0]}_{side}"] for side in "xy")
     if np.mean(ours.map(_stored) == theirs) > 0.5:

@@ -113,9 +113,10 @@ CONTROL = (
 )
 CLAIMS = (
     "Each claim has one test, which runs first on the paper's own tables. If they fail it, the "
-    "claim is an erratum. Otherwise we draw studies of 500 runs that our runs could grow into. The "
-    "claim holds or fails if 95% of them agree, and is otherwise too close to call. A conjecture "
-    "is what the authors offer as a guess."
+    "claim is an erratum. Otherwise we ask what the test would say if our runs were continued to "
+    "the paper's 500, and simulate that many times. The claim holds or fails if 95% of the "
+    "simulations agree, and is otherwise too close to call. A conjecture is what the authors "
+    "offer as a guess."
 )
 READINGS = (
     "Under how many of the readings that fit the paper's tables best each claim holds. These "

@@ -145,8 +145,8 @@ def test_the_docs_quote_the_stored_verdicts():
     tally = verdicts.tally(verdicts.cells())
     for kind, counts in tally.iterrows():
         assert " | ".join([kind, *map(str, counts)]) in results
-    assert f"hyperareas match {tally['matches']['hyperarea']} of its 19" in readme
-    assert f"higher in the other {tally['above']['hyperarea']}" in readme
+    assert f"19 hyperareas. We match {tally['matches']['hyperarea']} of them" in readme
+    assert f"higher for the other {tally['above']['hyperarea']}" in readme
     assert reruns.summary(stored.results("reruns")) in results
     assert conclusions.count_of_the_rest() in results
     for (problem, method), row in control.comparison(plans.PAPER).iterrows():
