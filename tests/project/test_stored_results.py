@@ -73,6 +73,7 @@ def test_the_data_is_small_and_its_origin_is_given():
     assert {path.name for path in DATA.glob("results/*.csv")} <= set(listed)
 
 
+@pytest.mark.slow
 def test_new_runs_of_the_paper_agree_with_the_stored_ones():
     live, kept = Study(6, seed=1).measure(plans.PAPER), stored.results("paper_runs")
     assert tables.disagreements(live, kept, ["hyperarea", "size", "epsilon"], RARE) == []

@@ -18,6 +18,8 @@ from helpers import BOX, cluster, evaluated, never, posix
 from mixed_models import MIXED, reaction
 from models import SQUARE, Billed, corner, first_time, seeded
 
+pytestmark = pytest.mark.slow
+
 ASYNCHRONOUS = {"asynchronous": True, "seed": 0}
 
 

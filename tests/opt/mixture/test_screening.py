@@ -14,6 +14,8 @@ from mocem_opt.mixture import loop, screening, surrogate
 from helpers import taught
 from models import SQUARE, Recorded, assert_same, corner
 
+pytestmark = pytest.mark.slow
+
 CUBE = [(0, 1)] * 4
 SHORT = {"max_evaluations": 120, "seed": 0}
 

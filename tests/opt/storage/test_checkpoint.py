@@ -26,6 +26,7 @@ def test_an_error_surfaces_and_the_same_call_resumes(method, error, tmp_path):
     assert len(model.points) == 2001  # only the broken evaluation is made twice
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="no SIGKILL")
 @pytest.mark.parametrize("method", ["mixture", "enhanced"])
 @pytest.mark.parametrize("pause, calls, most_lost", [(0.0005, 2500, 2000), (0.06, 12, 0)])
