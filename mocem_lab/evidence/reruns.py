@@ -45,14 +45,14 @@ def summary(reruns: pd.DataFrame) -> str:
     """Return sentences on how the reruns' verdicts compare with those of the stored study."""
     stored = {claim.test.__name__: word for claim, word in judging.stored_verdicts().items()}
     holding, failing = (
-        reruns[[test for test, word in stored.items() if word == wanted]]
+        reruns[[test for test, word in stored.items() if word == wanted]].to_numpy()
         for wanted in (HOLDS, FAILS)
     )
     return (
         f"We split the stored study into {len(reruns)} reruns of {RUNS} runs. On the "
         f"{holding.shape[1]} claims that hold in the stored study, they said “holds” "
-        f"{(holding == HOLDS).sum(axis=None)} times of {holding.size}, and “fails” "
-        f"{(holding == FAILS).sum(axis=None)} times. On the {failing.shape[1]} that fail, they "
-        f"said “fails” {(failing == FAILS).sum(axis=None)} times of {failing.size}, and “holds” "
-        f"{(failing == HOLDS).sum(axis=None)} times. The rest were too close to call."
+        f"{(holding == HOLDS).sum()} times of {holding.size}, and “fails” "
+        f"{(holding == FAILS).sum()} times. On the {failing.shape[1]} that fail, they "
+        f"said “fails” {(failing == FAILS).sum()} times of {failing.size}, and “holds” "
+        f"{(failing == HOLDS).sum()} times. The rest were too close to call."
     )

@@ -1,6 +1,7 @@
 """What `make test-install` asks of an installed mocem, in a folder outside the checkout."""
 
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -38,7 +39,11 @@ if __name__ == "__main__":
     assert "site-packages" in mocem.__file__
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         os.chdir(folder)
-        subprocess.run([sys.executable, "-m", "mocem", "reproduce", "--runs", "2"], check=True)
+        command = [sys.executable, "-m", "mocem", "reproduce", "--runs", "2"]
+        finished = subprocess.run(command, stderr=subprocess.PIPE, text=True)
+        # An older library may answer differently with only a warning, so ours must cause none.
+        has_warned = re.search(r"site-packages.mocem.*Warning", finished.stderr)
+        assert finished.returncode == 0 and not has_warned, finished.stderr
         assert Path("out", "figures", "figure6.png").stat().st_size > 10_000
         check_the_optimiser()
     print("The installed package works.")
