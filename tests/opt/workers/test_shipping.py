@@ -11,7 +11,6 @@ from mocem import minimize
 from helpers import cluster
 from models import SQUARE, assert_same, corner, noisy_corner, seeded
 
-
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::UserWarning")]
 PLANT = """
 import configparser, functools, logging, os, random, threading, time, types
