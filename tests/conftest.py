@@ -40,7 +40,8 @@ def pytest_runtest_setup(item):
 def with_its_skip_settled(report):
     """Skip for a missing extra. In CI, where nothing is missing, fail for any skip."""
     if report.failed:
-        missing = re.findall(r"ModuleNotFoundError: No module named '(\w+)", report.longreprtext)
+        complaint = r"NotFoundError: No (?:module named '|package metadata was found for )(\w+)"
+        missing = re.findall(complaint, report.longreprtext)
         if missing and missing[0] in OPTIONAL and not find_spec(missing[0]):
             report.outcome, report.longrepr = "skipped", (report.nodeid, 0, f"needs {missing[0]}")
     if report.skipped and os.getenv("MOCEM_SKIP_NOTHING") and not hasattr(report, "wasxfail"):

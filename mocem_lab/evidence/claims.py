@@ -427,7 +427,7 @@ def mop_c1_is_slowest(findings: Findings) -> Outcome:
 
 def _worst_place(place: float, objective: str) -> str:
     """Return a sentence on where the largest miss lies, from its place in a range (0 to 1)."""
-    third = ("lowest", "middle", "highest")[min(int(3 * place), 2)]
+    third = "lowest" if place < 1 / 3 else "middle" if place < 2 / 3 else "highest"
     return f"The largest miss lies in the {third} third of the range of {objective}."
 
 

@@ -15,7 +15,7 @@ ALPHA = 0.05
 
 def interval(values: Any) -> float:
     """Half the width of the 95% t interval for the mean."""
-    if len(values) < 2:
+    if len(values) < 2 or not np.isfinite(values).all():
         return np.nan
     error = np.std(np.asarray(values), ddof=1) / np.sqrt(len(values))
     return float(scipy.special.stdtrit(len(values) - 1, 1 - ALPHA / 2) * error)

@@ -4,6 +4,7 @@ import pytest
 from mocem_lab.evidence import conclusions, judging, reruns, stored
 from mocem_lab.evidence.claims import CLAIMS
 from mocem_lab.evidence.findings import Findings
+from mocem_lab.runs.runner import Study
 
 (ON_MOP6,) = [claim for claim in CLAIMS if claim.test.__name__ == "beta_wins_on_mop6"]
 
@@ -47,3 +48,8 @@ def test_a_headline_groups_the_conclusions_by_verdict_and_opens_with_a_failure()
     assert conclusions.headline(judged, "this_run") == (
         "the paper's conclusion on B fails; its conclusions on A and on C hold"
     )
+
+
+def test_a_single_run_gets_a_verdict_on_every_claim_and_fails_no_conclusion():
+    said = judging.claims_on("constraints", Study(1, workers=1))
+    assert said["this_run"].iloc[0] == "too close to call" and (said["this_run"] != "").all()
