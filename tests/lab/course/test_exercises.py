@@ -7,6 +7,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat.v4 import new_code_cell
 
+from mocem.atomic import write_text
 from mocem_lab.course import handouts
 from mocem_lab.course.exercises import EXERCISES, MARKED_NOTEBOOKS, WRITTEN, notebook_of
 from mocem_lab.report.run_notebooks import OwnKernel
@@ -19,10 +20,10 @@ def printed(cells):
 
 
 def run_without_the_optimiser(notebook, folder):
-    """The kernel looks in this folder first, and there it finds a `mocem_opt` that refuses."""
-    (folder / "mocem_opt.py").write_text("raise ImportError('the optimiser is taken away')")
-    kernel = OwnKernel(str(folder))
-    kernel.environment["PYTHONPATH"] = f"{folder}{os.pathsep}{kernel.environment['PYTHONPATH']}"
+    """The first `mocem_opt` on the kernel's path is one that refuses to be imported."""
+    kernel, first = OwnKernel(str(folder)), folder / "first"
+    write_text(first / "mocem_opt.py", "raise ImportError('the optimiser is taken away')")
+    kernel.environment["PYTHONPATH"] = f"{first}{os.pathsep}{kernel.environment['PYTHONPATH']}"
     NotebookClient(notebook, km=kernel).execute(cleanup_kc=True)
 
 
