@@ -25,6 +25,17 @@ def cantilever(x: Matrix) -> Constrained:
     return columns(mass, deflection), columns(stress - 300e6, deflection - 5)
 
 
+def clutch_brake(x: Matrix) -> Constrained:
+    """Mass (kg) and stopping time (s) of a brake with several discs, at 250 turns a minute."""
+    inner, outer, thickness, force, surfaces = *x.T[:4], x[:, 4].round()
+    area, angular_speed = np.pi * (outer**2 - inner**2), 250 * np.pi / 30
+    radius = 2 / 3 * (outer**3 - inner**3) / (outer**2 - inner**2) / 1000  # of the friction, in m
+    torque = 0.5 * force * surfaces * radius
+    mass, time = 7.8e-6 * area * thickness * (surfaces + 1), 55 * angular_speed / (torque + 3)
+    sizes = 20 + inner - outer, (surfaces + 1) * (thickness + 0.5) - 30
+    return columns(mass, time), columns(*sizes, force / area - 1, 60 - torque, time - 15)
+
+
 def coil_spring(x: Matrix) -> Constrained:
     """Volume of wire, and shear stress under 1,000 lb. Here the wire may have any gauge."""
     turns, coil, wire = x[:, 0].round(), x[:, 1], x[:, 2]
@@ -35,6 +46,14 @@ def coil_spring(x: Matrix) -> Constrained:
     sizes = 1000 / stiffness + length - 14, coil + wire - 3, 3 - index, volume - 30
     travel = 300 / stiffness - 6, 1.25 - 700 / stiffness
     return columns(volume, stress), columns(stress - 189_000, *sizes, *travel)
+
+
+def concrete_beam(x: Matrix) -> Constrained:
+    """The cost of a reinforced beam, and the bending moment that it bears, negated."""
+    steel, width, depth = x.T
+    moment = steel * depth - 7.735 * steel**2 / width
+    cost = 29.4 * steel + 0.6 * width * depth
+    return columns(cost, -moment), columns(180 - moment, depth / width - 4)
 
 
 def crashworthiness(x: Matrix) -> Matrix:
@@ -180,7 +199,9 @@ def ten_bar_truss(x: Matrix) -> Constrained:
 
 _BOUNDS: dict[Callable[[Matrix], Any], list[tuple[float, float]]] = {
     cantilever: [(10, 50), (200, 1000)],
+    clutch_brake: [(60, 80), (90, 110), (1, 3), (600, 1000), (2, 10)],
     coil_spring: [(1, 70), (0.6, 3), (0.2, 0.5)],
+    concrete_beam: [(0.2, 15), (1, 20), (1, 40)],
     crashworthiness: [(1, 3)] * 5,
     disc_brake: [(55, 80), (75, 110), (1000, 3000), (2, 20)],
     dispatch: [(0.05, most) for most in (0.5, 0.6, 1, 1.2, 1)],

@@ -15,21 +15,22 @@ from mocem_lab.runs.names import benchmark, parse
 from mocem_opt.inputs.from_pymoo import from_pymoo
 from mocem_opt.inputs.problem import Problem
 
-SUITE = (
-    *benchmarks.NAMES,
-    *("ZDT1 reflected", "ZDT1 shifted", "ZDT4", "ZDT6", "DTLZ1", "DTLZ2", "DTLZ7"),
-    *("WFG2", "WFG4", "WFG6", "WFG9", "MW1", "MW3", "MW7", "CTP2", "UF1"),
-    *("welded_beam", "truss2d", "carside", "ellipsoids"),
-    *("DTLZ3", "DTLZ4", "DTLZ6", "WFG1", "WFG5 K=3", "WFG8"),
-    *("MW2", "MW11", "CTP4", "CTP7", "SRN", "C2DTLZ2"),
-    *engineering.NAMES[1::2],  # every other by the alphabet, so the split is not ours to choose
-)
 # Never run while the mixture method was being designed: a check that it generalises.
 HELD_OUT = (
-    *engineering.NAMES[::2],
-    *("DTLZ5", "convex_DTLZ2", "WFG3 K=3", "WFG4 K=3", "WFG7"),
-    *("ZCAT1", "ZCAT6", "ZCAT11", "ZCAT16", "ZCAT3 K=3 D=10"),
-    *("MW5", "MW13", "MW14", "CTP1", "CTP6", "CTP8", "DASCMOP1", "C1DTLZ1", "C3DTLZ4"),
+    *("clutch_brake", "concrete_beam", "convex_DTLZ4", "WFG5", "WFG2 K=3", "WFG6 K=3"),
+    *("ZCAT2", "ZCAT7", "ZCAT12", "ZCAT17", "ZCAT4 K=3 D=10"),
+    *("MW6", "MW8", "MW9", "MW12", "CTP3", "CTP5", "DASCMOP2"),
+)
+SUITE = (
+    *benchmarks.NAMES,
+    *("ZDT1 reflected", "ZDT1 shifted", "ZDT4", "ZDT6", "UF1", "SRN", "ellipsoids"),
+    *("DTLZ1", "DTLZ2", "DTLZ3", "DTLZ4", "DTLZ5", "DTLZ6", "DTLZ7", "convex_DTLZ2"),
+    *("WFG1", "WFG2", "WFG3 K=3", "WFG4", "WFG4 K=3", "WFG5 K=3", "WFG6", "WFG7", "WFG8", "WFG9"),
+    *("ZCAT1", "ZCAT3 K=3 D=10", "ZCAT6", "ZCAT11", "ZCAT16"),
+    *("MW1", "MW2", "MW3", "MW5", "MW7", "MW11", "MW13", "MW14"),
+    *("CTP1", "CTP2", "CTP4", "CTP6", "CTP7", "CTP8", "DASCMOP1", "C1DTLZ1", "C2DTLZ2", "C3DTLZ4"),
+    *("welded_beam", "truss2d", "carside"),
+    *(name for name in engineering.NAMES if name not in HELD_OUT),
 )
 
 
@@ -102,14 +103,14 @@ def known_front(name: str, count: int = 250_000) -> Matrix | None:
         return weights / weights.sum(axis=1, keepdims=True) / 2
     if family in ("DTLZ2", "DTLZ3", "DTLZ4"):
         return _sphere(count, objectives)
-    if family == "convex_DTLZ2":
+    if family in ("convex_DTLZ2", "convex_DTLZ4"):
         return _sphere(count, objectives) ** [4, 4, 2]
     if family == "C3DTLZ4":  # pushed out to the constraints
         sphere = _sphere(count, objectives)
         return sphere / np.sqrt(1 - 0.75 * sphere.max(axis=1, keepdims=True) ** 2)
     if family in ("WFG4", "WFG5", "WFG6", "WFG7", "WFG8", "WFG9"):
         return _sphere(count, objectives) * 2 * np.arange(1, objectives + 1)
-    if family in ("WFG1", "WFG2"):  # the shapes of Huband and others (2006)
+    if name in ("WFG1", "WFG2"):  # the shapes of Huband and others (2006)
         mixed = 1 - t - np.cos(10 * np.pi * t + np.pi / 2) / (10 * np.pi)
         last = mixed if family == "WFG1" else 1 - t * np.cos(5 * np.pi * t) ** 2
         return moocore.filter_dominated(np.hstack([2 - 2 * np.cos(t * np.pi / 2), 4 * last]))
