@@ -100,6 +100,15 @@ def most_hypervolume(f: Matrix, front: Matrix, count: int, rng: Generator) -> In
     return np.array(rows, dtype=np.int64)
 
 
+def lead_over(front: Matrix, f: Matrix) -> Vector:
+    """Return each point's lead over a front, for objectives that are not scaled yet."""
+    low, span = front.min(axis=0), np.ptp(front, axis=0)
+    span = np.where(span > 0, span, np.maximum(np.ptp(np.vstack([front, f]), axis=0), 1e-300))
+    with np.errstate(over="ignore"):
+        scaled = np.clip((f - low) / span, -HUGE, HUGE)
+    return additive_lead(_tilted(scaled), _tilted((front - low) / span))
+
+
 def additive_lead(f: Matrix, front: Matrix) -> Vector:
     """Return by how much each point could worsen in all objectives before the front dominated it.
 

@@ -8,6 +8,7 @@ from numpy.random import Generator
 from mocem.points import Integers, Mask, Matrix, Points, Vector, row_sums, to_unit_range
 from mocem_opt.mixture import choices, pacing
 from mocem_opt.mixture.components import COMPONENTS, Sources, distance_scores, random_indices
+from mocem_opt.mixture.elite import ends_of
 from mocem_opt.mixture.state import State
 
 NEIGHBOURS = 8  # of each point of the elite, counting the point itself
@@ -45,12 +46,17 @@ class Draws(NamedTuple):
     """New points, and where each came from."""
 
     x: Matrix
-    components: Integers  # the component that drew each point, in ascending order
+    components: Integers  # the component that drew each point
     parents: Integers  # the row of the elite that each point started from
 
     def take(self, rows: Integers) -> "Draws":
         """Return some of the draws."""
         return Draws(self.x[rows], self.components[rows], self.parents[rows])
+
+    @staticmethod
+    def joined(parts: "list[Draws]") -> "Draws":
+        """Return all the draws of all the parts, in order."""
+        return Draws(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
 
 def latin_hypercube(bounds: Matrix, size: int, rng: Generator) -> Matrix:
@@ -116,13 +122,13 @@ def is_jump(state: State, components: Integers) -> Mask:
 def _random_parents(elite: Points, size: int, rng: Generator) -> Integers:
     """Return random rows of the elite.
 
-    Each objective's best point comes up more often, because only from there can the front grow
-    longer. A run that starts small has often seen just a part of it.
+    The ends of the front come up more often, because only from there can it grow longer. A run
+    that starts small has often seen just a part of it.
     """
     parents = random_indices(len(elite), size, rng)
     feasible = elite.feasible.nonzero()[0]
     if len(feasible):
-        ends = feasible[elite.f[feasible].argmin(axis=0)]
+        ends = feasible[ends_of(elite.f[feasible])]
         count = rng.binomial(size, ENDS_SHARE)
         parents[random_indices(size, count, rng)] = ends[random_indices(len(ends), count, rng)]
     return parents

@@ -5,7 +5,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mocem.paper.penalty import mean_violation
-from mocem.points import Integers, Matrix, Points, spread_evenly, to_unit_range
+from mocem.points import Integers, Matrix, Points, row_sums, spread_evenly, to_unit_range
+
+MANY_OBJECTIVES = 4
 
 
 def select(pool: Points, size: int) -> tuple[Integers, Integers]:
@@ -54,6 +56,8 @@ def thin(f: Matrix, size: int) -> Integers:
     scaled = to_unit_range(f.take(rows, 0))
     distances = shifted_distances(scaled, scaled)
     np.fill_diagonal(distances, np.inf)
+    if f.shape[1] >= MANY_OBJECTIVES:  # no end counts as crowded, so each keeps its place
+        distances[ends_of(scaled)] += f.shape[1]
     while len(rows) > size:
         nearest = distances.argmin(axis=1)
         # Sorting twice gives ranks. Rank 0 is the most crowded point, and so the first to go.
@@ -63,6 +67,20 @@ def thin(f: Matrix, size: int) -> Integers:
         stay = (is_among_the_best | (crowding_rank[nearest] < crowding_rank)).nonzero()[0]
         rows, distances = rows[stay], distances.take(stay, 0).take(stay, 1)
     return rows
+
+
+def ends_of(f: Matrix) -> Integers:
+    """Return for each objective a row at an end of the front.
+
+    With few objectives that is its best point. With many, most points are about best in some
+    objective, and the ends are where one objective is given up for all the others. Each is then the
+    point at the least angle to that objective's axis, or the better one of two at a like angle.
+    """
+    if f.shape[1] < MANY_OBJECTIVES:
+        return f.argmin(axis=0)
+    along = to_unit_range(f)
+    across = row_sums(along)[:, None] - along
+    return (across / (along + 0.1) + 0.1 * along).argmin(axis=0)
 
 
 def shifted_distances(f: Matrix, others: Matrix) -> NDArray[np.float32]:

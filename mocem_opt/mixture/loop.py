@@ -5,8 +5,8 @@ import numpy as np
 from mocem.paper.cem import smooth
 from mocem.points import Mask, Matrix, Points, Vector, join, row_sums, with_placeholder_objectives
 from mocem_opt.mixture import archive as archives
-from mocem_opt.mixture import pacing, screening, tolerance, training_set
-from mocem_opt.mixture.draws import Rules, draw, is_jump, latin_hypercube
+from mocem_opt.mixture import niches, pacing, screening, tolerance, training_set
+from mocem_opt.mixture.draws import Draws, Rules, draw, is_jump, latin_hypercube
 from mocem_opt.mixture.elite import select
 from mocem_opt.mixture.state import Settings, State
 
@@ -40,14 +40,26 @@ def ask(state: State, left: int, rng: np.random.Generator, rules: Rules = NO_RUL
             missing = pacing.design_for_equalities(state)
         size = state.settings.population or max(size, missing)
         return rules.place(latin_hypercube(state.bounds, min(size, left), rng))
-    # Step 2: draw the sample from the mixture, or draw many more and screen them.
-    if training_set.usable_points(state) > 2:
-        drawn = screening.screen(state, min(size, left), rng, rules)
-    else:
-        drawn = draw(state, state.elite, min(size, left), rng, rules)
+    # Step 2: draw the sample from the mixture. With choices, their niches draw a part of it.
+    parts = []
+    for search in niches.share_out(state, min(size, left), rng, rules):
+        drawn = draw_part(search, rng)
+        if search.state is not state:  # its parents are not rows of the run's elite
+            drawn.parents[:] = -1
+        parts.append(drawn)
+    drawn = Draws.joined(parts)
+    drawn = drawn.take(np.argsort(drawn.components, kind="stable"))
     state.component_counts = np.bincount(drawn.components, minlength=len(state.merit))
     state.parents = drawn.parents
     return drawn.x
+
+
+def draw_part(search: niches.Search, rng: np.random.Generator) -> Draws:
+    """Return a search's part of a sample, picked from many more draws if there is a model."""
+    state, rules, size = search
+    if training_set.usable_points(state) > 2:
+        return screening.screen(state, size, rng, rules)
+    return draw(state, state.elite, size, rng, rules)
 
 
 def tell(state: State, sample: Points, free: int = 0, rules: Rules = NO_RULES) -> None:
@@ -64,6 +76,7 @@ def tell(state: State, sample: Points, free: int = 0, rules: Rules = NO_RULES) -
     if not rankable.failed.all():
         update_mixture(state, rankable)
     training_set.add(state, sample)
+    niches.remember(state, sample)
     # The first sample may show that a constraint's tolerance is of no use after all: because the
     # rules move points onto the constraint, or because infeasible points have no objectives.
     is_enforced = rules.learn_equalities(sample, is_first=state.steps == 1)

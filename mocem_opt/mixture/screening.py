@@ -82,8 +82,7 @@ def best_candidates(
     # Allowed ones are preferred, and among those the ones of the first round.
     preference = 4 * allowed + 2 * (drawn.parents >= 0) + rng.random(len(allowed))
     preference[rows] = -1
-    rows = np.append(rows, np.argsort(-preference)[: size - len(rows)])
-    return drawn.take(rows[np.argsort(drawn.components[rows], kind="stable")])
+    return drawn.take(np.append(rows, np.argsort(-preference)[: size - len(rows)]))
 
 
 def candidates(
@@ -98,11 +97,8 @@ def candidates(
     pool = join(predicted[allowed], relaxed(state, state.elite))
     predicted_elite = pool[np.concatenate(select(pool, pacing.elite_size(state)))]
     second = draw(state, predicted_elite, count, rng, rules)
-    both = Draws(
-        np.concatenate([first.x, second.x]),
-        np.concatenate([first.components, second.components]),
-        np.concatenate([first.parents, np.full(count, -1)]),  # -1: not a row of the real elite
-    )
+    second.parents[:] = -1  # they are not rows of the real elite
+    both = Draws.joined([first, second])
     allowed = np.append(allowed, rules.allows(second.x))
     allowed &= training_set.is_new(state, both.x) & ~training_set.is_near_failure(state, both.x)
     return both, join(predicted, model.predict(second.x)), allowed

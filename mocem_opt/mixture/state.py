@@ -42,6 +42,7 @@ class State:
     jump_lengths: Vector = empty_vector()  # of recent jumps that worked
     archive: Archive = field(default_factory=Archive)
     training_set: Points = Points()  # the evaluated points that the surrogate model is fitted to
+    niche_points: Points = Points()  # each option's newest and best points; see `niches.py`
     tolerance: Vector = empty_vector()  # the violation of each constraint that is forgiven for now
     # These two describe the sample that is being evaluated.
     component_counts: Integers = empty_vector(np.int64)  # how many points each component drew

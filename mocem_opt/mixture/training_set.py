@@ -22,9 +22,7 @@ def add(state: State, sample: Points) -> None:
     if pacing.candidates_per_point(state) == 1:
         state.training_set = Points()
         return
-    old = state.training_set
-    old = Points(old.x, _as_wide_as(sample.f, old.f), _as_wide_as(sample.violation, old.violation))
-    points = join(sample, old)  # the newest come first
+    points = newest_first(sample, state.training_set)
     if len(points) > MOST_POINTS and len(state.elite):
         scaled, scaled_elite = _centred_on(state, points.x, state.elite.x)
         nearest = squared_distances(scaled, scaled_elite).argmin(axis=1)
@@ -36,9 +34,14 @@ def add(state: State, sample: Points) -> None:
     state.training_set = points[np.arange(min(len(points), MOST_POINTS))]
 
 
-def _as_wide_as(new: Matrix, old: Matrix) -> Matrix:
-    """Return the old values, or NaN if they are from before the model showed its output's width."""
-    return old if old.shape[1] == new.shape[1] else np.full((len(old), new.shape[1]), np.nan)
+def newest_first(sample: Points, old: Points) -> Points:
+    """Return both sets of points. Old ones from before the model showed its output get NaN."""
+
+    def widened(values: Matrix, width: int) -> Matrix:
+        return values if values.shape[1] == width else np.full((len(old), width), np.nan)
+
+    violation = widened(old.violation, sample.violation.shape[1])
+    return join(sample, Points(old.x, widened(old.f, sample.f.shape[1]), violation))
 
 
 def stands_for_failure(points: Points) -> Mask:

@@ -19,7 +19,7 @@ from mocem.paper.histogram import Histogram
 from mocem.points import Points
 
 FORMAT = "mocem-checkpoint"
-VERSION = 6  # it has the keys of 5, but the mixture draws other points on a few problems
+VERSION = 7
 Header = dict[str, Any]
 Arrays = dict[str, NDArray]
 Part = TypeVar("Part")
@@ -88,6 +88,7 @@ KEYS: dict[str, dict[str, str | None]] = {
         "jump_lengths": "method.jumps",
         "archive": "method.archive",
         "training_set": "method.memory",
+        "niche_points": "method.niche_points",
         "tolerance": "method.tolerance",
         "component_counts": "method.counts",
         "parents": "method.parents",
@@ -170,7 +171,7 @@ def read(path: Path) -> tuple[Header, Arrays]:
             if header["format"] != FORMAT:
                 raise ValueError(f"its format is {header['format']!r}")
             version = header["version"]
-            for older, migrate in enumerate(_MIGRATIONS, start=1):
+            for older, migrate in _MIGRATIONS.items():
                 if version in range(1, older + 1):
                     migrate(header, arrays)
         except Exception as error:  # a broken archive can fail in a dozen ways
@@ -237,4 +238,14 @@ def _from_version_4(header: Header, arrays: Arrays) -> None:
         arrays["method.unordered"] = np.zeros(len(arrays["method.bounds"]), dtype=bool)
 
 
-_MIGRATIONS = [_from_version_1, _from_version_2, _from_version_3, _from_version_4]
+def _from_version_6(header: Header, arrays: Arrays) -> None:
+    """Add what version 7 also stores, in place. The niches start from the training set."""
+    if header["options"]["method"] == "mixture":
+        has_choices = arrays["method.unordered"].any()
+        points = from_arrays(Points(), "method.memory", arrays) if has_choices else Points()
+        arrays |= to_arrays(points, "method.niche_points")
+
+
+# Version 6 has the keys of version 5. It marks that the mixture draws other points.
+_MIGRATIONS = {1: _from_version_1, 2: _from_version_2, 3: _from_version_3, 4: _from_version_4}
+_MIGRATIONS |= {6: _from_version_6}
