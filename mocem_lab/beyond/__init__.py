@@ -5,7 +5,7 @@
     solvers        how an experiment with the mixture or a peer is run
     plans          which experiments each study makes
     comparison     scoring solvers by the hypervolume that they miss
-    hard_cases, coco, in_optuna, busy_workers, speed      one study each
+    hard_cases, options_found, coco, in_optuna, busy_workers, speed      one study each
     studies        regenerating the stored results of all these
     charts, pictures, line      what the three notebooks draw and compute
 

@@ -105,12 +105,12 @@ def busy_shares(repeats: int) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def simulated_front(name: str, budget: int, seed: Any) -> Matrix:
-    """Return the front of an asynchronous run whose calls take their time on a simulated clock.
+def simulated_run(problem: Any, budget: int, seed: Any) -> tuple[Matrix, Matrix]:
+    """Return x and f of an asynchronous run whose calls take their time on a simulated clock.
 
     The results come back in the order in which real workers would give them, but a seed repeats it.
     """
-    problem, rng = suite.build(name), np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     optimizer = mocem.Optimizer(problem.bounds, max_evaluations=budget, seed=rng, asynchronous=True)
     running: list[tuple[float, list[float]]] = []  # each call's end, and its point
     now = 0.0
@@ -122,15 +122,18 @@ def simulated_front(name: str, budget: int, seed: Any) -> Matrix:
             now, x = heapq.heappop(running)
             f, violation = problem.evaluate(x)
             optimizer.tell([x], f, violation if problem.constrained else None)
-    return optimizer.result().f
+    result = optimizer.result()
+    return result.x, result.f
 
 
 def gaps(runs: int, seed: int, workers: int) -> pd.DataFrame:
     """Return a row for each simulated run on the held-out problems, with its gap."""
     work = list(product(suite.HELD_OUT, BUDGETS, range(runs)))
-    calls = (delayed(simulated_front)(name, budget, [seed, run]) for name, budget, run in work)
+    calls = (
+        delayed(simulated_run)(suite.build(name), budget, [seed, run]) for name, budget, run in work
+    )
     best, fronts = stored.results("best_known").set_index("problem"), Parallel(workers)(calls)
-    found = [gap(f, best.loc[name]) for (name, _, _), f in zip(work, fronts, strict=True)]
+    found = [gap(f, best.loc[name]) for (name, _, _), (_, f) in zip(work, fronts, strict=True)]
     return pd.DataFrame(work, columns=["problem", "budget", "run"]).assign(gap=found)
 
 

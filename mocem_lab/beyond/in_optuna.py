@@ -28,6 +28,15 @@ def _sampler(name: str, seed: int) -> Any:
     return (optuna.samplers.TPESampler if name == "TPE" else mocem.OptunaSampler)(seed=seed)
 
 
+def feasible_trials(problem: Any, method: str, trials: int, seed: int) -> tuple[Any, Matrix]:
+    """Return the parameters and the objectives of the feasible trials of one study."""
+    study = optuna_study(problem, _sampler(method, seed), trials)
+    feasible = [t for t in study.trials if t.values and max(t.constraints.values(), default=0) <= 0]
+    x = np.array([list(trial.params.values()) for trial in feasible], dtype=object)
+    f = np.reshape([trial.values for trial in feasible], (-1, len(study.directions)))
+    return x.reshape(len(f), len(problem.bounds)), f
+
+
 def front(name: str, method: str, seed: int) -> Matrix:
     """Return the feasible objectives that one run finds on the mixed form of a problem."""
     problem = mixed.build(name)
@@ -35,9 +44,7 @@ def front(name: str, method: str, seed: int) -> Matrix:
         warnings.simplefilter("ignore")  # some problems have no value on their bounds
         if method == "long":
             return mocem.minimize(problem, seed=seed).f
-        study = optuna_study(problem, _sampler(method, seed), TRIALS)
-    feasible = [t for t in study.trials if t.values and max(t.constraints.values(), default=0) <= 0]
-    return np.reshape([trial.values for trial in feasible], (-1, len(study.directions)))
+        return feasible_trials(problem, method, TRIALS, seed)[1]
 
 
 def gaps(runs: int, seed: int, workers: int) -> pd.DataFrame:

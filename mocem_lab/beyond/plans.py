@@ -11,6 +11,7 @@ from mocem_opt.mixture.components import COMPONENTS
 
 COMPARISON_RUNS = 11
 SCALING_RUNS = 7
+CHOICE_RUNS = 10
 TPE_RUNS, GP_RUNS = 7, 3  # these peers are slow
 
 _ON_LAYOUTS: list[tuple[str, dict[str, Any], str]] = [
@@ -74,8 +75,9 @@ SHORT_BUDGET += map(_unscreened, traced(suite.HELD_OUT, ["mixture"]))
 STEPS_UP = {1_000: 1_100, 2_000: 2_200}
 SHORT_BUDGET += [e for n in STEPS_UP.values() for e in traced(suite.HELD_OUT, ["mixture"], n)]
 TPE = traced(suite.HELD_OUT, ["TPE"], 300)
-# The held-out engineering models, and three held-out test functions.
-_FEW = [*suite.HELD_OUT[:7], "DTLZ5", "ZCAT16", "CTP1"]
+# Seven engineering models and three test functions.
+_FEW = ["cantilever", "crashworthiness", "dispatch", "gear_train", "i_beam", "rocket_injector"]
+_FEW += ["speed_reducer", "DTLZ5", "ZCAT16", "CTP1"]
 GAUSSIAN = traced(_FEW, ["mixture", "TPE", "GP"], 50)
 VARIABLES = traced(
     [

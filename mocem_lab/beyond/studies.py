@@ -2,7 +2,16 @@
 
 import pandas as pd
 
-from mocem_lab.beyond import busy_workers, coco, comparison, hard_cases, in_optuna, plans, speed
+from mocem_lab.beyond import (
+    busy_workers,
+    coco,
+    comparison,
+    hard_cases,
+    in_optuna,
+    options_found,
+    plans,
+    speed,
+)
 from mocem_lab.beyond.problems import suite
 from mocem_lab.evidence.reading_study import Opener
 from mocem_lab.runs.plans import READING_RUNS
@@ -66,6 +75,11 @@ def _optuna(open_study: Opener) -> Tables:
     }
 
 
+def _choices(open_study: Opener) -> Tables:
+    study = open_study(plans.CHOICE_RUNS)
+    return {"choices": options_found.measure(study.runs, study.seed, study.workers)}
+
+
 def _coco(open_study: Opener) -> Tables:
     study = open_study(1)
     return {"coco": coco.measure(study.seed, study.workers)}
@@ -85,6 +99,7 @@ STUDIES = {
     "scaling": _scaling,
     "asynchronous": _asynchronous,
     "optuna": _optuna,
+    "choices": _choices,
     "coco": _coco,
     "speed": _speed,
 }

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mocem_opt.inputs.declarations import Choice, Real
+from mocem_opt.inputs.declarations import Choice
 from mocem_opt.inputs.problem import Problem
 
 # Density (kg/m3), stiffness (GPa), strength (MPa), and price per kg.
@@ -75,15 +75,32 @@ def house(x: Any) -> Any:
     return 0.06 * built + price * bought, carbon * bought + 0.012 * built
 
 
-def _problem(model: Any, options: Any, *ranges: Any, constrained: bool = False) -> Problem:
-    bounds = [Choice(list(options)), *(Real(*each) for each in ranges)]
-    return Problem(model, bounds, returns_constraints=constrained, objective_names=["f1", "f2"])
-
-
-PROBLEMS = {
-    "box_beam": _problem(
-        box_beam, MATERIALS, (80, 400), (20, 150), (0.8, 8), (1, 12), (0.2, 1), constrained=True
-    ),
-    "heat_sink": _problem(heat_sink, COOLANTS, (0.5, 15), (0.3, 3), (5, 60), (2, 20), (40, 150)),
-    "house": _problem(house, HEATERS, (0, 0.4), (0, 0.5), (0.6, 2.8), (0, 0.9), (28, 70)),
+# Each model, with its options and the ranges of its other variables.
+MODELS: dict[str, Any] = {
+    "box_beam": (box_beam, MATERIALS, [(80, 400), (20, 150), (0.8, 8), (1, 12), (0.2, 1)]),
+    "heat_sink": (heat_sink, COOLANTS, [(0.5, 15), (0.3, 3), (5, 60), (2, 20), (40, 150)]),
+    "house": (house, HEATERS, [(0, 0.4), (0, 0.5), (0.6, 2.8), (0, 0.9), (28, 70)]),
 }
+
+
+def options(name: str) -> list[str]:
+    """Return the options of a problem's choice."""
+    return list(MODELS[name][1])
+
+
+def build(name: str, only: list[str] | None = None) -> Problem:
+    """Return a vectorized problem, with all its options or `only` some."""
+    model, _, ranges = MODELS[name]
+    constrained = model is box_beam
+
+    def on_a_batch(batch: Any) -> Any:
+        rows = [model(x) for x in batch]
+        return tuple(map(np.array, zip(*rows, strict=True))) if constrained else np.array(rows)
+
+    return Problem(
+        on_a_batch,
+        [Choice(only or options(name)), *ranges],
+        vectorized=True,
+        returns_constraints=constrained,
+        objective_names=["f1", "f2"],
+    )
