@@ -44,7 +44,7 @@ def with_its_skip_settled(report):
         missing = re.findall(complaint, report.longreprtext)
         if missing and missing[0] in OPTIONAL and not find_spec(missing[0]):
             report.outcome, report.longrepr = "skipped", (report.nodeid, 0, f"needs {missing[0]}")
-    if report.skipped and os.getenv("MOCEM_SKIP_NOTHING") and not hasattr(report, "wasxfail"):
+    if report.skipped and os.getenv("MOCEM_SKIP_NOTHING"):
         report.outcome, report.longrepr = "failed", f"skipped: {report.longrepr}"
     return report
 

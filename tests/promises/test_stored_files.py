@@ -129,6 +129,7 @@ def test_a_checkpoint_of_version_5_and_its_log_of_version_2_resume(tmp_path):
     for name, array in checkpoint_file.read(tmp_path / "again")[1].items():
         np.testing.assert_array_equal(array, arrays[name])
     assert (optimizer.evaluations, len(optimizer.pending)) == (30, 6)
+    assert len(arrays["method.niche_points.x"]) == len(arrays["method.memory.x"]) > 0
     resumed = Optimizer(MIXED, max_evaluations=60, seed=1, asynchronous=True, **files)
     known = Optimizer(MIXED, known=SAMPLES / "log-2.csv").result()
     assert resumed.evaluations == 35 and resumed.result().x.tolist() == known.x.tolist()
@@ -145,6 +146,16 @@ def test_a_checkpoint_of_version_6_resumes_with_its_enlarged_batch(tmp_path):
     model = Billed(tmp_path / "calls")
     assert minimize(model, SQUARE, max_evaluations=60, seed=1, checkpoint=path).evaluations == 60
     assert model.calls()[:8] == [f"{x} None" for x in optimizer.pending.tolist()]
+
+
+def test_a_checkpoint_of_version_7_resumes_with_its_niches(tmp_path):
+    """`reaction` with the options below, stopped by its callback."""
+    path = shutil.copy(SAMPLES / "checkpoint-7.npz", tmp_path)
+    spent = Optimizer.load(path).evaluations
+    assert len(checkpoint_file.read(Path(path))[1]["method.niche_points.x"]) == spent > 30
+    model = Billed(tmp_path / "calls", reaction)
+    assert minimize(model, MIXED, max_evaluations=60, seed=1, checkpoint=path).evaluations == 60
+    assert len(model.calls()) == 60 - spent
 
 
 def test_a_run_store_of_version_1_opens_whole(tmp_path):

@@ -33,21 +33,30 @@ def test_reflecting_or_reordering_the_variables_does_no_harm(move):
     assert result.hypervolume(problem.reference) > 0.999 * problem.true_hyperarea
 
 
+def on_a_sphere(x):  # the front is the unit sphere, with the last two variables at 0.3
+    bowl = ((x[:, -2:] - 0.3) ** 2).sum(axis=1, keepdims=True)
+    return x[:, :-2] + bowl, 1 - np.linalg.norm(x[:, :-2], axis=1)
+
+
+SPHERE = {"returns_constraints": True, "vectorized": True, "max_evaluations": 6000}
+
+
 @pytest.mark.parametrize("objectives", [1, 2, 3, 4, 10])
 def test_one_to_ten_objectives_with_a_constraint(objectives):
-    def model(x):  # the front is the unit sphere, with the last two variables at 0.3
-        bowl = ((x[:, -2:] - 0.3) ** 2).sum(axis=1, keepdims=True)
-        return x[:, :-2] + bowl, 1 - np.linalg.norm(x[:, :-2], axis=1)
-
-    options = {"returns_constraints": True, "vectorized": True, "max_evaluations": 6000, "seed": 0}
-    result = mocem.minimize(model, [(0, 1)] * (objectives + 2), **options)
+    result = mocem.minimize(on_a_sphere, [(0, 1)] * (objectives + 2), seed=0, **SPHERE)
     radius = np.linalg.norm(result.f, axis=1)
     assert radius.min() >= 1
     assert np.median(radius) < 1 + 0.01 * objectives**2 / 2
-    reaches_every_end = np.ptp(result.f, axis=0).min() > 0.8
-    if objectives == 10 and not reaches_every_end:
-        pytest.xfail("a known weakness: with ten objectives, runs often miss an end of the front")
-    assert len(result.f) == 1 if objectives == 1 else reaches_every_end
+    assert len(result.f) == 1 if objectives == 1 else np.ptp(result.f, axis=0).min() > 0.8
+
+
+@pytest.mark.slow
+def test_with_ten_objectives_nine_runs_of_ten_reach_every_end():
+    def reaches_every_end(seed):
+        result = mocem.minimize(on_a_sphere, [(0, 1)] * 12, seed=seed, **SPHERE)
+        return (result.f / np.linalg.norm(result.f, axis=1, keepdims=True)).max(axis=0).min() > 0.9
+
+    assert sum(map(reaches_every_end, range(10, 20))) >= 9
 
 
 def test_a_plateau_and_extreme_values_do_not_break_it():
