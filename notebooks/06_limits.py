@@ -324,7 +324,7 @@ table(paces.rename_axis(columns="evaluations spent"))
 # With one candidate for each point, screening has ended.
 
 # %% [markdown]
-# What does it add? Here is the gap with screening over the gap without, at the median of 26
+# What does it add? Here is the gap with screening over the gap without, at the median of 18
 # problems that played no part in its design. "Ahead" counts the problems on which screening helped.
 
 # %% tags=["hide-input"]
@@ -367,10 +367,12 @@ show(components.momentum, components.normal, components.marginals)
 # infeasible points that are kept because they would improve the front. A constraint that the first
 # sample hardly meets, such as an equality, is `relaxed` by a tolerance that shrinks to nothing.
 # `rules` rounds discrete variables, and moves points onto linear equalities. You can pass over
-# `rules.pending`, which is for asynchronous runs, and `choices`, which is for unordered variables.
+# `rules.pending`, which is for asynchronous runs, and `choices` and `niches`, which are for
+# unordered variables. Without those, a sample has one part.
 
 # %% tags=["remove-input", "hide-output"]
-show(mixture.ask, draws.draw, mixture.tell, mixture.update_mixture, mixture.refit_weights)
+show(mixture.ask, mixture.draw_part, draws.draw)
+show(mixture.tell, mixture.update_mixture, mixture.refit_weights)
 
 # %% [markdown]
 # The elite is thinned by dropping the points that are nearest to another.

@@ -7,10 +7,13 @@ import subprocess
 import sys
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import jupytext
+import numpy as np
 import pytest
 
+import mocem
 from mocem.paper import fast
 from mocem_lab.report.contents import NOTEBOOKS, names
 
@@ -74,3 +77,19 @@ def test_the_checks_hold_on_another_processor():
         stdout=subprocess.PIPE,
     )
     assert finished.stdout.split() == [b"True"]
+
+
+@pytest.mark.slow
+def test_the_reaction_of_notebook_8_gets_both_useful_solvents_on_nine_seeds_of_ten():
+    sources = [cell.source for cell in jupytext.read(NOTEBOOKS / "08_your_problem.py").cells]
+    model, search = (
+        next(s for s in sources if start in s) for start in ("SOLVENTS =", "declared =")
+    )
+    complete = 0
+    for seed in range(10):
+        names = {"np": np, "mocem": mocem, "study": SimpleNamespace(seed=seed), "table": len}
+        exec(f"{model}\n{search}", names)
+        front = names["declared"].to_frame()
+        # No design with water yields 82%, so ethanol must have found its own part.
+        complete += "water" in set(front["solvent"]) and front["yield"].max() > 82
+    assert complete >= 9

@@ -6,6 +6,7 @@ from mocem_lab.beyond.problems import suite
 @pytest.mark.parametrize(
     "name, x, objective, printed",
     [  # well-known designs
+        ("clutch_brake", [70, 90, 1.5, 1000, 3], 0, 0.4705),
         ("coil_spring", [9, 1.223042, 0.283], 0, 2.6586),
         ("crashworthiness", [1] * 5, 0, 1661.71),
         ("dispatch", [0.1097, 0.2998, 0.5243, 1.0162, 0.5243], 0, 600.11),

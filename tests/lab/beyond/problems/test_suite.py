@@ -1,6 +1,6 @@
 from mocem_lab.beyond.problems import suite
 
 
-def test_a_third_of_the_problems_is_held_out():
+def test_no_held_out_problem_is_in_the_suite():
     assert not set(suite.SUITE) & set(suite.HELD_OUT)
-    assert (len(suite.SUITE), len(suite.HELD_OUT)) == (53, 26)
+    assert (len(suite.SUITE), len(suite.HELD_OUT)) == (79, 18)
