@@ -17,6 +17,7 @@ FEW_VARIABLES, ZDT = UNCONSTRAINED[:5], UNCONSTRAINED[5:]
 
 # The paper's three enhancements. It draws one conclusion about each.
 TOPICS = BETA, CONSTRAINTS, ENS = "beta sampling", "constraints", "three objectives"
+SECTIONS = {BETA: "4.2", CONSTRAINTS: "4.3", ENS: "4.4"}  # where it reports the results of each
 # An observation supports a conclusion. A conjecture is what the authors offer as a guess. A run
 # time measures a program and a machine, so ours can neither confirm nor refute theirs.
 ROLES = CONCLUSION, OBSERVATION, CONJECTURE, RUN_TIME = (
@@ -36,10 +37,10 @@ class Claim(NamedTuple):
     """One statement of the paper, and how we test it."""
 
     test: Test
-    section: str
     topic: str
-    role: str
     text: str
+    section: str
+    role: str = OBSERVATION
     # What the paper offers as evidence, where its tables lack the numbers that the test needs.
     offered: str = "It prints no numbers for this."
     # Returns what a reader must know beside the verdict, from our findings.
@@ -51,11 +52,12 @@ class Claim(NamedTuple):
 CLAIMS: list[Claim] = []
 
 
-def claim(*description: str, **options: Any) -> Callable[[Test], Test]:
+def claim(topic: str, text: str, **options: Any) -> Callable[[Test], Test]:
     """Return a decorator that lists a test in CLAIMS, with the other fields of its `Claim`."""
+    options.setdefault("section", SECTIONS[topic])
 
     def register(test: Test) -> Test:
-        CLAIMS.append(Claim(test, *description, **options))  # type: ignore[arg-type]
+        CLAIMS.append(Claim(test, topic, text, **options))
         return test
 
     return register
@@ -65,6 +67,11 @@ def _beta_lead(findings: Findings, problem: str, pooled: bool = False) -> float:
     """Return beta's mean share less the original's, for single runs or for the pooled fronts."""
     suffix = " pooled" if pooled else ""
     return findings.mean(problem, f"beta{suffix}") - findings.mean(problem, f"original{suffix}")
+
+
+def _wins(findings: Findings, problem: str, winner: str, loser: str) -> Outcome:
+    evidence = f"Beta's share less the original's is {_beta_lead(findings, problem):+.4f}."
+    return findings.is_larger(problem, winner, loser), evidence
 
 
 def _reaches_yardstick(findings: Findings, problems: Sequence[str], method: str) -> Outcome:
@@ -84,7 +91,7 @@ def _uniform_misses(findings: Findings, problem: str) -> str:
     return f"Uniform sampling misses {1 - findings.mean(problem, control.UNIFORM):.1%}."
 
 
-def _claim_on_epsilon(section: str, topic: str, problem: str, method: str, printed: float) -> None:
+def _claim_on_epsilon(topic: str, problem: str, method: str, printed: float) -> None:
     """List the claim that a problem's epsilon is as small as the paper prints it."""
 
     def test(findings: Findings) -> Outcome:
@@ -104,8 +111,8 @@ def _claim_on_epsilon(section: str, topic: str, problem: str, method: str, print
 
     test.__name__ = f"epsilon_is_small_on_{problem.lower().replace('-', '_')}"
     test.__doc__ = f"The mean epsilon on {problem} must be at most {FACTOR} times that."
-    text = f"On {problem} epsilon is as small as {printed:g}"
-    CLAIMS.append(Claim(test, section, topic, OBSERVATION, text, remark=remark))
+    register = claim(topic, f"On {problem} epsilon is as small as {printed:g}", remark=remark)
+    register(test)
 
 
 def by_epsilon(findings: Findings) -> str:
@@ -120,13 +127,7 @@ def by_epsilon(findings: Findings) -> str:
 # Beta sampling.
 
 
-@claim(
-    "4.2",
-    BETA,
-    OBSERVATION,
-    "Beta sampling gives better fronts on the ZDT problems",
-    retested_on=ZDT,
-)
+@claim(BETA, "Beta sampling gives better fronts on the ZDT problems", retested_on=ZDT)
 def beta_wins_on_zdt(findings: Findings) -> Outcome:
     """Beta must win the t-test of the hyperarea on all three."""
     wins = findings.larger(ZDT, "beta", "original")
@@ -134,9 +135,7 @@ def beta_wins_on_zdt(findings: Findings) -> Outcome:
 
 
 @claim(
-    "4.2",
     BETA,
-    OBSERVATION,
     "Beta sampling gives no better fronts on MOP1 to MOP4",
     remark=lambda _: "Where this claim fails, beta does better than the paper reports.",
     retested_on=FEW_VARIABLES[:4],
@@ -147,22 +146,14 @@ def beta_gains_nothing_on_mop1_to_mop4(findings: Findings) -> Outcome:
     return not wins, f"Beta wins on {counted(wins, FEW_VARIABLES[:4])}."
 
 
-@claim("4.2", BETA, OBSERVATION, "Beta has the larger hyperarea on MOP6")
+@claim(BETA, "Beta has the larger hyperarea on MOP6")
 def beta_wins_on_mop6(findings: Findings) -> Outcome:
     """Beta must win the t-test of the hyperarea on MOP6."""
-    evidence = f"Beta's share less the original's is {_beta_lead(findings, 'MOP6'):+.4f}."
-    return findings.is_larger("MOP6", "beta", "original"), evidence
-
-
-def _original_wins(findings: Findings, problem: str) -> Outcome:
-    evidence = f"Beta's share less the original's is {_beta_lead(findings, problem):+.4f}."
-    return findings.is_larger(problem, "original", "beta"), evidence
+    return _wins(findings, "MOP6", "beta", "original")
 
 
 @claim(
-    "4.2",
     BETA,
-    OBSERVATION,
     "The original is better on MOP4",
     remark=lambda _: (
         "The paper finds a clear loss for beta there (t = -38.6 in its Table 2), and we find a "
@@ -171,22 +162,20 @@ def _original_wins(findings: Findings, problem: str) -> Outcome:
 )
 def original_wins_on_mop4(findings: Findings) -> Outcome:
     """The original must win the t-test of the hyperarea on MOP4."""
-    return _original_wins(findings, "MOP4")
+    return _wins(findings, "MOP4", "original", "beta")
 
 
 @claim(
-    "4.2",
     BETA,
-    OBSERVATION,
     "The original is better on MOP6",
     remark=lambda _: "The paper's tables favour the original on MOP1, so this may be a slip.",
 )
 def original_wins_on_mop6(findings: Findings) -> Outcome:
     """The original must win the t-test of the hyperarea on MOP6."""
-    return _original_wins(findings, "MOP6")
+    return _wins(findings, "MOP6", "original", "beta")
 
 
-@claim("4.2", BETA, RUN_TIME, "Beta sampling is faster on most problems")
+@claim(BETA, "Beta sampling is faster on most problems", role=RUN_TIME)
 def beta_is_faster(findings: Findings) -> Outcome:
     """We count the problems on which beta wins the t-test of the run time."""
     wins = findings.larger(UNCONSTRAINED, "original", "beta", "seconds")
@@ -194,9 +183,7 @@ def beta_is_faster(findings: Findings) -> Outcome:
 
 
 @claim(
-    "4.2",
     BETA,
-    OBSERVATION,
     "The original has the larger sets on three problems in four",
     remark=lambda _: "The paper seems to count the six tests of set size that beta does not win.",
 )
@@ -211,9 +198,7 @@ def original_has_larger_sets(findings: Findings) -> Outcome:
 
 
 @claim(
-    "4.2",
     BETA,
-    OBSERVATION,
     "With few variables the two samplers give similar results",
     remark=lambda findings: (
         'Section 4.2 says "similar results" of all its problems, and then makes an exception for '
@@ -228,13 +213,7 @@ def samplers_are_similar_with_few_variables(findings: Findings) -> Outcome:
     return len(alike) >= 3, f"The shares are that close on {counted(alike, FEW_VARIABLES)}."
 
 
-@claim(
-    "4.2",
-    BETA,
-    OBSERVATION,
-    "Most of the pooled fronts look alike",
-    offered="It shows Figures 2 to 4.",
-)
+@claim(BETA, "Most of the pooled fronts look alike", offered="It shows Figures 2 to 4.")
 def pooled_fronts_look_alike(findings: Findings) -> Outcome:
     """The two pooled fronts' shares must be within 0.01 on most of the eight problems."""
     leads = {name: _beta_lead(findings, name, pooled=True) for name in UNCONSTRAINED}
@@ -243,9 +222,7 @@ def pooled_fronts_look_alike(findings: Findings) -> Outcome:
 
 
 @claim(
-    "4.2",
     BETA,
-    OBSERVATION,
     "Beta's pooled fronts are clearly better on the ZDT problems",
     offered="It shows Figures 3 and 4.",
     remark=lambda _: "Our original method is far better on these problems than the paper's.",
@@ -265,9 +242,7 @@ def _share_with_a_moved_optimum(findings: Findings) -> str:
 
 
 @claim(
-    "4.2",
     BETA,
-    OBSERVATION,
     "Beta sampling is superior when there are many variables",
     offered="It concludes this from the three ZDT problems, and section 7 asks for more tests.",
     remark=_share_with_a_moved_optimum,
@@ -275,9 +250,8 @@ def _share_with_a_moved_optimum(findings: Findings) -> str:
 def beta_wins_with_many_variables(findings: Findings) -> Outcome:
     """Beta must also win the t-test on three versions of ZDT1 whose optimum is moved."""
     wins = findings.larger(MOVED_ZDT1, "beta", "original")
-    return len(wins) == len(
-        MOVED_ZDT1
-    ), f"Beta wins on {counted(wins, MOVED_ZDT1)} with a moved optimum."
+    evidence = f"Beta wins on {counted(wins, MOVED_ZDT1)} with a moved optimum."
+    return len(wins) == len(MOVED_ZDT1), evidence
 
 
 def _beta_against_uniform(findings: Findings) -> str:
@@ -290,10 +264,10 @@ def _beta_against_uniform(findings: Findings) -> str:
 
 
 @claim(
-    "6",
     BETA,
-    CONCLUSION,
     "The beta distribution can improve the sampling",
+    section="6",
+    role=CONCLUSION,
     remark=_beta_against_uniform,
     retested_on=UNCONSTRAINED,
 )
@@ -314,9 +288,7 @@ def _discarding_by_epsilon(findings: Findings) -> str:
 
 
 @claim(
-    "4.3",
     CONSTRAINTS,
-    OBSERVATION,
     "The penalty gives better fronts than discarding",
     offered="It implies this by rejecting discarding, and prints no numbers.",
     remark=_discarding_by_epsilon,
@@ -333,9 +305,7 @@ def penalty_beats_discarding(findings: Findings) -> Outcome:
 
 
 @claim(
-    "4.3",
     CONSTRAINTS,
-    OBSERVATION,
     "Discarding needs many iterations and a larger population, and still gives poor sets",
     remark=lambda findings: (
         "On MOP-C2 the 95% interval of the share is "
@@ -349,10 +319,10 @@ def discarding_gives_poor_sets(findings: Findings) -> Outcome:
 
 
 @claim(
-    "6",
     CONSTRAINTS,
-    CONCLUSION,
     "With the penalty, the method succeeds on constrained problems",
+    section="6",
+    role=CONCLUSION,
     remark=lambda _: control.caveat(CONSTRAINED, "constraint"),
     retested_on=CONSTRAINED,
 )
@@ -362,9 +332,7 @@ def penalty_gives_good_fronts(findings: Findings) -> Outcome:
 
 
 @claim(
-    "4.3",
     CONSTRAINTS,
-    OBSERVATION,
     "On MOP-C1 the method misses under 0.01% of the hyperarea",
     remark=lambda _: (
         "The same number matches as a cell of Table 3, because a cell may be off by 1% of the "
@@ -378,9 +346,7 @@ def mop_c1_is_all_but_exact(findings: Findings) -> Outcome:
 
 
 @claim(
-    "4.3",
     CONSTRAINTS,
-    OBSERVATION,
     "On MOP-C2 the method misses about 15% of the hyperarea",
     remark=lambda findings: (
         f"Our version misses less, which is a mismatch too. {_uniform_misses(findings, 'MOP-C2')}"
@@ -392,9 +358,7 @@ def mop_c2_misses_15_percent(findings: Findings) -> Outcome:
 
 
 @claim(
-    "4.3",
     CONSTRAINTS,
-    OBSERVATION,
     "On MOP-C4 the method misses about 8% of the hyperarea",
     remark=lambda findings: _uniform_misses(findings, "MOP-C4"),
 )
@@ -404,10 +368,9 @@ def mop_c4_misses_8_percent(findings: Findings) -> Outcome:
 
 
 @claim(
-    "4.3",
     CONSTRAINTS,
-    RUN_TIME,
     "The penalty may be what makes MOP-C1 slow",
+    role=RUN_TIME,
     offered="It offers this as a guess.",
 )
 def penalty_slows_mop_c1(findings: Findings) -> Outcome:
@@ -417,7 +380,7 @@ def penalty_slows_mop_c1(findings: Findings) -> Outcome:
     return ratio > FACTOR, f"The penalty takes {ratio:.1f} times as long as discarding."
 
 
-@claim("4.3", CONSTRAINTS, RUN_TIME, "MOP-C2 and MOP-C4 run faster than MOP-C1")
+@claim(CONSTRAINTS, "MOP-C2 and MOP-C4 run faster than MOP-C1", role=RUN_TIME)
 def mop_c1_is_slowest(findings: Findings) -> Outcome:
     """We time MOP-C1 against the slower of the other two."""
     first, *others = (findings.mean(name, "constraint", "seconds") for name in CONSTRAINED)
@@ -431,13 +394,7 @@ def _worst_place(place: float, objective: str) -> str:
     return f"The largest miss lies in the {third} third of the range of {objective}."
 
 
-@claim(
-    "4.3",
-    CONSTRAINTS,
-    OBSERVATION,
-    "MOP-C2's front is poorest at small f1",
-    offered="It shows Figure 5.",
-)
+@claim(CONSTRAINTS, "MOP-C2's front is poorest at small f1", offered="It shows Figure 5.")
 def mop_c2_is_poorest_at_small_f1(findings: Findings) -> Outcome:
     """The pooled front's largest miss must lie in the lower half of the range of f1."""
     place = findings.mean("MOP-C2", "constraint pooled", "worst_f1")
@@ -445,10 +402,9 @@ def mop_c2_is_poorest_at_small_f1(findings: Findings) -> Outcome:
 
 
 @claim(
-    "4.3",
     CONSTRAINTS,
-    CONJECTURE,
     "More iterations might improve MOP-C2 and MOP-C4",
+    role=CONJECTURE,
     offered="It offers this as a guess.",
 )
 def more_iterations_improve_mop_c2_and_mop_c4(findings: Findings) -> Outcome:
@@ -459,10 +415,9 @@ def more_iterations_improve_mop_c2_and_mop_c4(findings: Findings) -> Outcome:
 
 
 @claim(
-    "5",
     CONSTRAINTS,
-    OBSERVATION,
     "Algorithm 11 can solve constrained problems",
+    section="5",
     offered="It does not run Algorithm 11 on the problems of Table 3.",
     remark=lambda _: control.caveat(CONSTRAINED, "enhanced"),
 )
@@ -471,19 +426,19 @@ def algorithm_11_solves_constrained_problems(findings: Findings) -> Outcome:
     return _reaches_yardstick(findings, CONSTRAINED, "enhanced")
 
 
-_claim_on_epsilon("4.3", CONSTRAINTS, "MOP-C1", "constraint", 0.001)
-_claim_on_epsilon("4.3", CONSTRAINTS, "MOP-C2", "constraint", 2.885)
-_claim_on_epsilon("4.3", CONSTRAINTS, "MOP-C4", "constraint", 0.106)
+_claim_on_epsilon(CONSTRAINTS, "MOP-C1", "constraint", 0.001)
+_claim_on_epsilon(CONSTRAINTS, "MOP-C2", "constraint", 2.885)
+_claim_on_epsilon(CONSTRAINTS, "MOP-C4", "constraint", 0.106)
 
 
 # Three objectives.
 
 
 @claim(
-    "6",
     ENS,
-    CONCLUSION,
     "With ENS, the method succeeds on three-objective problems",
+    section="6",
+    role=CONCLUSION,
     offered="It has the small epsilons of Table 4, and Figure 6.",
     remark=lambda findings: (
         f"{by_epsilon(findings)} {control.caveat(THREE_OBJECTIVES, 'enhanced')}"
@@ -498,12 +453,12 @@ def ens_gives_close_fronts(findings: Findings) -> Outcome:
     return _reaches_yardstick(findings, THREE_OBJECTIVES, "enhanced")
 
 
-_claim_on_epsilon("4.4", ENS, "MOP5", "enhanced", 0.03)
-_claim_on_epsilon("4.4", ENS, "MOP7", "enhanced", 0.004)
-_claim_on_epsilon("4.4", ENS, "MOP-C3", "enhanced", 0.48)
+_claim_on_epsilon(ENS, "MOP5", "enhanced", 0.03)
+_claim_on_epsilon(ENS, "MOP7", "enhanced", 0.004)
+_claim_on_epsilon(ENS, "MOP-C3", "enhanced", 0.48)
 
 
-@claim("4.4", ENS, RUN_TIME, "Three objectives take far longer than two")
+@claim(ENS, "Three objectives take far longer than two", role=RUN_TIME)
 def three_objectives_take_longer(findings: Findings) -> Outcome:
     """We compare the summed times of Table 4 and Table 3, which have the same budget."""
     three = sum(findings.mean(name, "enhanced", "seconds") for name in THREE_OBJECTIVES)
@@ -511,7 +466,7 @@ def three_objectives_take_longer(findings: Findings) -> Outcome:
     return ratio > 2, f"Three objectives take {ratio:.1f} times as long."
 
 
-@claim("4.4", ENS, RUN_TIME, "ENS takes a part of that time")
+@claim(ENS, "ENS takes a part of that time", role=RUN_TIME)
 def ens_takes_much_of_the_time(findings: Findings) -> Outcome:
     """We time runs of 3,000 evaluations with ENS as printed, and with a compiled sort."""
     shares = []
@@ -521,7 +476,7 @@ def ens_takes_much_of_the_time(findings: Findings) -> Outcome:
     return min(shares) > 0.25, f"ENS as printed takes at least {min(shares):.0%} of a run."
 
 
-@claim("4.4", ENS, OBSERVATION, "The three-objective problems need the doubled budget")
+@claim(ENS, "The three-objective problems need the doubled budget")
 def three_objectives_need_the_doubled_budget(findings: Findings) -> Outcome:
     """30,000 evaluations must beat 15,000 in the t-test of epsilon, on all three problems."""
     wins = findings.larger(THREE_OBJECTIVES, "enhanced 15k", "enhanced", "epsilon")
@@ -529,10 +484,9 @@ def three_objectives_need_the_doubled_budget(findings: Findings) -> Outcome:
 
 
 @claim(
-    "4.4",
     ENS,
-    CONJECTURE,
     "More iterations might improve MOP-C3",
+    role=CONJECTURE,
     offered="It offers this as a guess.",
     remark=lambda findings: (
         f"By IGD+ the gain is clear: {findings.mean('MOP-C3', 'enhanced', 'igd_plus'):.4f} falls "
@@ -547,7 +501,7 @@ def more_iterations_improve_mop_c3(findings: Findings) -> Outcome:
     return findings.is_larger("MOP-C3", "enhanced", "longer", "epsilon"), evidence
 
 
-@claim("4.4", ENS, OBSERVATION, "MOP5 has the smallest sets")
+@claim(ENS, "MOP5 has the smallest sets")
 def mop5_has_the_smallest_sets(findings: Findings) -> Outcome:
     """MOP5's mean set size must be the least of the three."""
     sizes = {name: findings.mean(name, "enhanced", "size") for name in THREE_OBJECTIVES}
@@ -555,13 +509,7 @@ def mop5_has_the_smallest_sets(findings: Findings) -> Outcome:
     return smallest == "MOP5", f"{smallest} has the smallest sets, of {sizes[smallest]:.0f} points."
 
 
-@claim(
-    "4.4",
-    ENS,
-    OBSERVATION,
-    "MOP-C3's front is poorest at large f3",
-    offered="It shows Figure 6.",
-)
+@claim(ENS, "MOP-C3's front is poorest at large f3", offered="It shows Figure 6.")
 def mop_c3_is_poorest_at_large_f3(findings: Findings) -> Outcome:
     """The pooled front's largest miss must lie in the upper half of the range of f3."""
     place = findings.mean("MOP-C3", "enhanced pooled", "worst_f3")
