@@ -1,12 +1,9 @@
 """The paper's three conclusions, each with its verdict, the control, and the other readings."""
 
-from collections.abc import Sequence
-
 import pandas as pd
 
-from mocem_lab.evidence import control, readings
+from mocem_lab.evidence import control, readings, this_run
 from mocem_lab.evidence.claims import (
-    BETA,
     CONCLUSION,
     CONJECTURE,
     CONSTRAINTS,
@@ -21,14 +18,7 @@ from mocem_lab.evidence.close_calls import TOO_CLOSE
 from mocem_lab.evidence.findings import listed, of_the_stored_study
 from mocem_lab.evidence.judging import claims
 from mocem_lab.evidence.verdicts import ERRATUM
-from mocem_lab.runs import plans
 
-# The method that each conclusion is about, and the problems on which the paper tests it.
-TESTED: dict[str, tuple[str, Sequence[str]]] = {
-    BETA: ("beta", plans.UNCONSTRAINED),
-    CONSTRAINTS: ("constraint", plans.CONSTRAINED),
-    ENS: ("enhanced", plans.THREE_OBJECTIVES),
-}
 # How a headline gives each verdict, on one conclusion and on several. The worst news comes first.
 PHRASES = {
     FAILS: ("fails", "fail"),
@@ -38,12 +28,13 @@ PHRASES = {
 }
 
 
-def blind_sampling(method: str, problems: Sequence[str]) -> str:
-    """Return sentences on where a method beats uniform sampling, and on where it does not."""
-    doubts = {name: control.doubt(name, method) for name in problems}
-    beaten = [name for name in problems if not doubts[name]]
-    if len(beaten) == len(problems):
-        return f"The method beats blind sampling on all {len(problems)} problems."
+def blind_sampling(topic: str) -> str:
+    """Return sentences on where a topic's method beats uniform sampling, and where it does not."""
+    tested = [each for each in this_run.MAIN[topic] if each.method != "original"]
+    doubts = {each.problem: control.doubt(each.problem, each.method) for each in tested}
+    beaten = [name for name, doubt in doubts.items() if not doubt]
+    if len(beaten) == len(tested):
+        return f"The method beats blind sampling on all {len(tested)} problems."
     opening = f"The method beats blind sampling on {listed(beaten) or 'no problem'}."
     return " ".join([opening, *filter(None, doubts.values())])
 
@@ -62,7 +53,7 @@ def conclusions(judged: pd.DataFrame | None = None) -> pd.DataFrame:
             row["this run"] = each["this_run"]
             row["this run's evidence"] = each["this_run_evidence"]
         row["our evidence"] = each["ours"]
-        row["blind sampling"] = blind_sampling(*TESTED[topic])
+        row["blind sampling"] = blind_sampling(topic)
         row["other readings"] = (
             f"It holds under {counts[HOLDS]} readings, fails under {counts[FAILS]}, and is "
             f"{TOO_CLOSE} under {counts[TOO_CLOSE]}."

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from mocem_lab.evidence import this_run
 from mocem_lab.evidence.claims import BETA, CONSTRAINTS, ENS, TOPICS
+from mocem_lab.evidence.tables import EXPERIMENTS
 from mocem_lab.runs import plans
 from mocem_lab.runs.experiment import Experiment
 from mocem_lab.runs.runner import MAX_RUNS
@@ -29,18 +30,10 @@ class Contents(NamedTuple):
 
 CONTENTS = {
     "02_beta": Contents(
-        [(plans.TABLE_1 + plans.CONTROL_1, MAX_RUNS)],
-        "table1 table2",
-        "figure1 figure2 figure3 figure4",
-        (BETA,),
+        [(EXPERIMENTS[1], MAX_RUNS)], "table1 table2", "figure1 figure2 figure3 figure4", (BETA,)
     ),
-    "03_constraint": Contents(
-        [(plans.TABLE_3 + plans.CONTROL_3, MAX_RUNS), (plans.DISCARD, plans.SIDE_RUNS)],
-        "table3",
-        "figure5",
-        (CONSTRAINTS,),
-    ),
-    "04_ens": Contents([(plans.TABLE_4 + plans.CONTROL_4, MAX_RUNS)], "table4", "figure6", (ENS,)),
+    "03_constraint": Contents([(EXPERIMENTS[3], MAX_RUNS)], "table3", "figure5", (CONSTRAINTS,)),
+    "04_ens": Contents([(EXPERIMENTS[4], MAX_RUNS)], "table4", "figure6", (ENS,)),
     "05_enhanced": Contents([(plans.TABLE_1 + plans.SAME_BUDGET, plans.SIDE_RUNS)], "enhancements"),
     "06_limits": Contents(None, "bias layouts ablation screening", "layouts"),
     "07_open_questions": Contents(
