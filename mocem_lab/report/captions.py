@@ -1,5 +1,8 @@
 """The titles and captions of the paper's tables and figures, for the notebooks and the page."""
 
+from mocem_lab.evidence.findings import listed
+from mocem_lab.runs import plans
+
 SOURCES = (
     "“Paper” is the number as printed. “Stored” is the mean of our 500 stored runs, ± half its 95% "
     "interval. “This run” is the mean of the runs that were made now, with other seeds. “Uniform” "
@@ -86,15 +89,10 @@ ALT_TEXTS = {
     ),
     **{
         number: (
-            f"The pooled fronts on {problems}, each over its true front. Below them, how far "
-            "single runs stay from each place on that front, beside uniform sampling."
+            f"The pooled fronts on {listed(problems)}, each over its true front. Below them, how "
+            "far single runs stay from each place on that front, beside uniform sampling."
         )
-        for number, problems in {
-            2: "MOP1, MOP2 and MOP3",
-            3: "MOP4, MOP6 and ZDT1",
-            4: "ZDT2 and ZDT3",
-            5: "MOP-C1, MOP-C2 and MOP-C4",
-        }.items()
+        for number, problems in plans.FIGURES.items()
     },
     6: (
         "The pooled fronts of MOP5, MOP7 and MOP-C3, each in space and from two sides. The true "

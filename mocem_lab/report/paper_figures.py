@@ -9,7 +9,7 @@ import scipy
 
 from mocem import benchmarks
 from mocem.paper import enhanced_moo_cem
-from mocem.points import Matrix
+from mocem.points import Matrix, Vector
 from mocem_lab.report.style import (
     BLUE,
     GREEN,
@@ -27,12 +27,6 @@ from mocem_lab.runs import plans, pooled
 from mocem_lab.runs.runner import Study
 
 MISSES = (3e-5, 8.0)  # the range that is drawn
-PROBLEMS = {
-    2: plans.UNCONSTRAINED[:3],
-    3: plans.UNCONSTRAINED[3:6],
-    4: plans.UNCONSTRAINED[6:],
-    5: plans.CONSTRAINED,
-}
 
 
 def finding_a_front(rng: np.random.Generator) -> None:
@@ -77,10 +71,9 @@ def pooled_fronts(study: Study, number: int) -> None:
     Each method's pooled front has a row of panels, so that no method hides another. The last row
     shows how far single runs are from the true front.
     """
-    problems = PROBLEMS[number]
+    problems = plans.FIGURES[number]
     experiments = [each for each in plans.PAPER + plans.CONTROL if each.problem in problems]
     study.perform(experiments)
-    misses = pooled.misses(study, experiments)
     rows = sum(each.problem == problems[0] for each in plans.PAPER) + 1
     axes = panels(len(problems), rows, size=(3.4, 2.4))
     for problem, column in zip(problems, axes.reshape(rows, -1).T, strict=True):
@@ -91,8 +84,8 @@ def pooled_fronts(study: Study, number: int) -> None:
         for ax in upper[1:]:
             ax.sharex(upper[0])
             ax.sharey(upper[0])
-        for method, places in misses[misses["problem"] == problem].groupby("method", sort=False):
-            _draw_misses(bottom, places, method)
+        for each in (each for each in experiments if each.problem == problem):
+            _draw_misses(bottom, *pooled.misses(study, each), each.method)
         bottom.set(xlabel="$f_1$", ylabel="miss", xlim=upper[0].get_xlim())
         bottom.set(ylim=MISSES, yscale="log")
         bottom.set_yticks([1e-4, 1e-3, 1e-2, 0.1, 1], ["0.01%", "0.1%", "1%", "10%", "100%"])
@@ -101,16 +94,12 @@ def pooled_fronts(study: Study, number: int) -> None:
     _finish(study, axes, number)
 
 
-def _draw_misses(ax: Any, rows: Any, method: str) -> None:
+def _draw_misses(ax: Any, f1: Vector, misses: Matrix, method: str) -> None:
     """Draw the median run's miss as a line with a band, broken where the true front is."""
-    breaks = np.flatnonzero(np.diff(rows["f1"]) > 0.07 * np.ptp(rows["f1"])) + 1
-    values = (
-        rows[["lucky", "typical", "unlucky"]]
-        .clip(MISSES[0], 0.85 * MISSES[1])
-        .assign(f1=rows["f1"])
-        .to_numpy()
-    )
-    lucky, typical, unlucky, f1 = np.insert(values, breaks, np.nan, axis=0).T
+    breaks = np.flatnonzero(np.diff(f1) > 0.07 * np.ptp(f1)) + 1
+    f1 = np.insert(f1, breaks, np.nan)
+    misses = np.clip(misses, MISSES[0], 0.85 * MISSES[1])
+    lucky, typical, unlucky = np.insert(misses, breaks, np.nan, axis=1)
     colour = look(method)["color"]
     if method == "uniform":  # a third band would hide the other two
         ax.plot(f1, typical, ":", color=colour, label=method)

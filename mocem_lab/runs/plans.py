@@ -13,6 +13,8 @@ READING_RUNS = 30
 UNCONSTRAINED = ("MOP1", "MOP2", "MOP3", "MOP4", "MOP6", "ZDT1", "ZDT2", "ZDT3")
 CONSTRAINED = ("MOP-C1", "MOP-C2", "MOP-C4")
 THREE_OBJECTIVES = ("MOP5", "MOP7", "MOP-C3")
+# The problems whose fronts each of the paper's figures shows.
+FIGURES = {2: UNCONSTRAINED[:3], 3: UNCONSTRAINED[3:6], 4: UNCONSTRAINED[6:], 5: CONSTRAINED}
 
 TABLE_1 = [Experiment(name, method) for name in UNCONSTRAINED for method in ("beta", "original")]
 TABLE_3 = [Experiment(name, "constraint", 30_000) for name in CONSTRAINED]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mocem import benchmarks
-from mocem.points import Matrix, spread_evenly, to_unit_range
+from mocem.points import Matrix, Vector, spread_evenly, to_unit_range
 from mocem_lab.runs.experiment import Experiment
 from mocem_lab.runs.indicators import cover
 from mocem_lab.runs.runner import Study
@@ -46,22 +46,16 @@ def of_front(problem: benchmarks.Benchmark, f: Matrix) -> dict[str, float]:
     return {"epsilon": shifts.max(), "share": problem.share(f)} | worst
 
 
-def misses(study: Study, experiments: Sequence[Experiment]) -> pd.DataFrame:
-    """At places along each true front, how far off the lucky, the typical and the unlucky run is.
+def misses(study: Study, experiment: Experiment) -> tuple[Vector, Matrix]:
+    """Return the f1 of places on the true front, and the lucky, typical and unlucky miss at each.
 
     These are the distances to the 10%, 50% and 90% attainment surfaces, along the diagonal, with
-    each objective scaled to the true front's range.
+    each objective scaled to the true front's range. The study must have made the runs.
     """
-    parts = []
-    for each in experiments:
-        truth = benchmarks.get(each.problem).true_front()
-        places, span = truth[spread_evenly(truth, PLACES)], np.ptp(truth, axis=0)
-        study.perform([each])
-        shifts = []
-        for run in study.records(each):
-            by_objective = (run.points.T[:, None] - places.T[:, :, None]) / span[:, None, None]
-            shifts.append(by_objective.max(axis=0).min(axis=1, initial=np.inf))
-        low, middle, high = np.quantile(shifts, [0.1, 0.5, 0.9], axis=0, method="nearest")
-        columns = {"f1": places[:, 0], "lucky": low, "typical": middle, "unlucky": high}
-        parts.append(pd.DataFrame({"problem": each.problem, "method": each.method} | columns))
-    return pd.concat(parts, ignore_index=True)
+    truth = benchmarks.get(experiment.problem).true_front()
+    places, span = truth[spread_evenly(truth, PLACES)], np.ptp(truth, axis=0)
+    shifts = []
+    for run in study.records(experiment):
+        by_objective = (run.points.T[:, None] - places.T[:, :, None]) / span[:, None, None]
+        shifts.append(by_objective.max(axis=0).min(axis=1, initial=np.inf))
+    return places[:, 0], np.quantile(shifts, [0.1, 0.5, 0.9], axis=0, method="nearest")
