@@ -203,17 +203,13 @@ def save(study: Study, name: str, table: pd.DataFrame) -> pd.DataFrame:
     # Cell by cell, because a column of the ledger holds both numbers and words.
     rounded = flat.map(lambda cell: _stored(cell) if isinstance(cell, float) else cell)
     write_text(folder / f"{name}.csv", rounded.to_csv(index=False))
-    latex = for_display(flat).to_latex(index=False, escape=True)
+    latex = flat.map(as_text).to_latex(index=False, escape=True)
     write_text(folder / f"{name}.tex", latex)
     return table
 
 
-def for_display(table: pd.DataFrame) -> pd.DataFrame:
-    """Every cell as text, with few digits."""
-    return table.map(as_text)
-
-
 def as_text(value: Any) -> str:
+    """Return a cell as text, with few digits."""
     if not isinstance(value, Real) or isinstance(value, bool):
         return "" if value is None else str(value)
     number = float(value)

@@ -38,7 +38,7 @@ def compare(target: str, out: Path, parameters: dict[str, Any]) -> str:
         target=target,
         study=study,
         headline=own_method.headline(table),
-        overview=tables.for_display(own_method.side_by_side(table)).reset_index(),
+        overview=own_method.side_by_side(table).map(tables.as_text).reset_index(),
         measures=_for_reading(table, ["share", *own_method.MEANS]),
         tests=_for_reading(table.dropna(subset="yours_is"), ["t", "A", "holm_p"]),
         coloured=[own_method.BETTER, own_method.WORSE],
@@ -49,7 +49,7 @@ def compare(target: str, out: Path, parameters: dict[str, Any]) -> str:
 
 def _for_reading(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     """Return some columns as text, under headings in words. A share gets its interval."""
-    shown = tables.for_display(table[["problem", "method", *columns]])
+    shown = table[["problem", "method", *columns]].map(tables.as_text)
     if "share" in columns:
         halves = table["share_interval"].map(lambda half: f" ± {half:.2g}" if half > 0 else "")
         shown["share"] += halves

@@ -9,7 +9,7 @@ import pandas as pd
 from IPython.display import Markdown, display
 
 from mocem_lab.evidence import side_by_side
-from mocem_lab.evidence.tables import for_display
+from mocem_lab.evidence.tables import as_text
 from mocem_lab.report import captions
 
 # Files name their columns for programs, and notebooks for people.
@@ -32,7 +32,7 @@ def show(*functions: Any) -> None:
 
 def table(frame: pd.DataFrame | pd.Series, fold: str = "") -> None:
     """Show a whole table with few digits. With `fold`, it opens on a click on that title."""
-    frame = for_display(pd.DataFrame(frame))
+    frame = pd.DataFrame(frame).map(as_text)
     frame = frame.rename(columns=lambda name: WORDS.get(name, str(name).replace("_", " ")))
     if "measure" in frame.index.names:
         frame = frame.rename(index=WORDS, level="measure")
