@@ -3,6 +3,7 @@
 import gc
 import os
 import weakref
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -11,23 +12,6 @@ from filelock import FileLock, Timeout
 
 # The `Session` of this process that holds the lock on each path.
 _HOLDERS: "weakref.WeakValueDictionary[Path, Any]" = weakref.WeakValueDictionary()
-
-
-class Lock:
-    """A lock on a path, which lasts until it is released or dropped, or its process ends.
-
-    It is a hidden file beside the path, because that is the one place that all jobs agree on.
-    """
-
-    def __init__(self, path: Path) -> None:
-        lock = FileLock(path.with_name(f".{path.name}.mocem-lock"), thread_local=False)
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            raise
-        except OSError as error:  # such as a folder that cannot be written: name the user's file
-            raise OSError(error.errno, error.strerror, str(path)) from None
-        self.release = weakref.finalize(self, _remove, lock, os.getpid())
 
 
 def _remove(lock: FileLock, owner: int) -> None:
@@ -40,8 +24,11 @@ def _remove(lock: FileLock, owner: int) -> None:
     lock.release()
 
 
-def claim(path: Path, new_holder: Any) -> Lock:
-    """Return a lock on a path, or raise a ValueError if another run holds it.
+def claim(path: Path, new_holder: Any) -> Callable[[], object]:
+    """Lock a path and return a function that releases it. If it is in use, raise a ValueError.
+
+    The lock also ends when its holder is dropped, or its process ends. It is a hidden file beside
+    the path, because that is the one place that all jobs agree on.
 
     If an idle session of this process holds the lock, it has to release it. So a program may
     resume by making its optimiser anew.
@@ -49,16 +36,19 @@ def claim(path: Path, new_holder: Any) -> Lock:
     if (holder := _HOLDERS.get(path)) is not None and holder.is_idle:
         holder.give_way()
     del holder  # so that the garbage collector can free it below
+    lock = FileLock(path.with_name(f".{path.name}.mocem-lock"), timeout=0, thread_local=False)
     try:
-        lock = Lock(path)
-    except Timeout:
-        gc.collect()  # the other may be one that nothing refers to any more
         try:
-            lock = Lock(path)
+            lock.acquire()
         except Timeout:
-            raise ValueError(
-                f"{path} is in use by another optimiser. Let that one finish, or `del` it, or "
-                "choose another path; Optimizer.load reads a checkpoint at any time"
-            ) from None
+            gc.collect()  # the other may be one that nothing refers to any more
+            lock.acquire()
+    except Timeout:
+        raise ValueError(
+            f"{path} is in use by another optimiser. Let that one finish, or `del` it, or "
+            "choose another path; Optimizer.load reads a checkpoint at any time"
+        ) from None
+    except OSError as error:  # such as a folder that cannot be written: name the user's file
+        raise OSError(error.errno, error.strerror, str(path)) from None
     _HOLDERS[path] = new_holder
-    return lock
+    return weakref.finalize(new_holder, _remove, lock, os.getpid())

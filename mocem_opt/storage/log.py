@@ -3,6 +3,7 @@
 import math
 import zlib
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,6 +26,11 @@ class LogPosition:
 
     rows: int = 0
     checksum: int = 0  # of those rows' numbers and points
+
+    def count(self, cells: list[str]) -> None:
+        """Count one more row, by the cells that hold its number and its point."""
+        self.rows += 1
+        self.checksum = zlib.crc32(",".join(cells).encode(), self.checksum)
 
 
 class LoggedEvaluation(NamedTuple):
@@ -83,7 +89,7 @@ class Log:
             table.append([*cells, str(self.version)])
         self.file.append(self.header, table)
         for cells in table:
-            self._count(cells)
+            self.position.count(cells[: self.columns_before])
         self.file.warn_of_waiting_rows()
 
     def beyond_the_checkpoint(self) -> list[LoggedEvaluation]:
@@ -95,17 +101,17 @@ class Log:
         self.header = next(rows, [])
         if self.header[: self.columns_before] != self._wanted_header()[: self.columns_before]:
             raise ValueError("its columns differ")
-        checksum = 0
-        for _ in range(self.position.rows):
-            checksum = self._checksum(next(rows, []), checksum)
-        if checksum != self.position.checksum:
+        found = LogPosition()
+        for cells in islice(rows, self.position.rows):
+            found.count(cells[: self.columns_before])
+        if found != self.position:
             raise ValueError("its rows differ")
         logged = []
         for number, cells in enumerate(rows, self.search.progress.evaluations + 1):
             if len(cells) != len(self.header) or cells[0] != str(number):
                 raise ValueError(f"its row {self.position.rows + 1} is out of place")
             logged.append(self._parse(cells))
-            self._count(cells)
+            self.position.count(cells[: self.columns_before])
         return logged
 
     def _parse(self, cells: list[str]) -> LoggedEvaluation:
@@ -123,13 +129,6 @@ class Log:
             output = ModelOutput(f, violation, labels, labels_are_names=True)
         seed = int(cells[-2]) if options.is_noisy and cells[-2] else None
         return LoggedEvaluation(x, seed, output)
-
-    def _checksum(self, cells: list[str], so_far: int) -> int:
-        return zlib.crc32(",".join(cells[: self.columns_before]).encode(), so_far)
-
-    def _count(self, cells: list[str]) -> None:
-        self.position.rows += 1
-        self.position.checksum = self._checksum(cells, self.position.checksum)
 
     def _wanted_header(self) -> list[str]:
         form, options = self.search.form, self.search.options

@@ -2,9 +2,10 @@
 
 import csv
 import secrets
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from mocem_opt.engine.asynchronous import AsynchronousSearch
 from mocem_opt.engine.search import Search
@@ -12,9 +13,6 @@ from mocem_opt.storage import catch_up, checkpoint, checkpoint_file
 from mocem_opt.storage.checkpoint_file import Arrays, Header
 from mocem_opt.storage.log import Log, LogPosition
 from mocem_opt.storage.timing import uninterrupted
-
-if TYPE_CHECKING:
-    from mocem_opt.storage.locks import Lock
 
 
 class LastSeen(NamedTuple):
@@ -34,7 +32,7 @@ class Session:
         # A session is idle if all is saved. A newer one in this process may then take its files.
         self.is_idle = self.has_given_way = False
         self._saved_counts = -1, -1
-        self._locks: list[Lock] = []
+        self._locks: list[Callable[[], object]] = []  # calling one releases it
         self._last_seen: dict[Path, LastSeen] = {}
 
     @property
@@ -90,17 +88,15 @@ class Session:
                 "the optimiser was interrupted in the midst of a step; load its last save"
             )
         is_own = path == self.checkpoint_path
-        extra_lock = None if is_own and self._locks else self._claim(path)
-        try:
+        with ExitStack() as extra_lock:
+            if not (is_own and self._locks):
+                extra_lock.callback(self._claim(path))
             self._check_may_replace(path)
             if self.log is not None:
                 self.log.file.sync()
             stamp = secrets.token_hex(8)
             checkpoint.save(self.search, self.log_position, path, stamp)
             self._last_seen[path] = LastSeen(stamp, _status(path))
-        finally:
-            if extra_lock is not None:
-                extra_lock.release()
         if is_own:
             self._saved_counts = self._counts()
 
@@ -116,7 +112,8 @@ class Session:
                 self.log.file.catch_up()
         finally:
             while self._locks:
-                self._locks.pop().release()
+                release = self._locks.pop()
+                release()
 
     def _counts(self) -> tuple[int, int]:
         """Return the numbers of finished and of pending evaluations, which show any change."""
@@ -150,7 +147,7 @@ class Session:
                 "would be lost. This one still has its own: save it to another path"
             )
 
-    def _claim(self, path: Path) -> "Lock":
+    def _claim(self, path: Path) -> Callable[[], object]:
         from mocem_opt.storage import locks  # slow to import
 
         return locks.claim(path, self)
