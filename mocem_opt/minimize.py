@@ -22,7 +22,6 @@ from mocem_opt.inputs.problem import Problem
 from mocem_opt.result import Result
 from mocem_opt.set_up import open_session
 from mocem_opt.workers.evaluator import Evaluator
-from mocem_opt.workers.inbox import Inbox
 from mocem_opt.workers.pools import pool_for
 
 
@@ -118,30 +117,23 @@ def minimize(
             "second is fixed, pass it in args; if it is a noisy model's seed, set replications"
         )
     variables, form = problem.description()
-    options = Options(
-        variables,
-        form,
-        method,
-        chosen,
-        max_evaluations,
-        replications,
-        asynchronous,
-        problem.constrained,
-    )
+    options = Options(variables, form, method, chosen, max_evaluations, replications, asynchronous)
+    options.check_output(None, problem.constrained)
     pool = pool_for(problem, workers, timeout, options.is_asynchronous)
     with ExitStack() as resources:
         session = open_session(
             options, problem, x0=x0, seed=seed, known=known, checkpoint=checkpoint, log=log
         )
         resources.callback(session.close)
-        search, on_progress = session.search, None
+        search = session.search
         if progress:
             from tqdm.auto import tqdm
 
             bar = tqdm(total=options.budget, initial=search.progress.evaluations, unit="eval")
-            on_progress = resources.enter_context(bar).update
+            resources.enter_context(bar)
+            search.watchers.append(lambda accepted: bar.update(len(accepted.x)))
         wants_to_stop = None if callback is None else partial(_wants_to_stop, callback, search)
-        evaluator = Evaluator(problem, Inbox(session, on_progress), pool, timeout, wants_to_stop)
+        evaluator = Evaluator(problem, session, pool, timeout, wants_to_stop)
         resources.callback(evaluator.close)
         evaluator.run(deadline)
     is_out_of_time = not (search.done or evaluator.is_stopped)
@@ -166,11 +158,9 @@ def _as_problem(fun: Any, **options: Any) -> Problem:
     given = {name: value for name, value in options.items() if not _is_default(name, value)}
     if "bounds" in given and np.array_equal(given["bounds"], getattr(fun, "bounds", ())):
         del given["bounds"]
-    if isinstance(fun, Problem):
-        clashes = [name for name in given if name != "vectorized"]
-    else:  # a pymoo problem brings only its bounds
-        clashes = [name for name in given if name == "bounds"]
-    if clashes:
+    # A pymoo problem brings only its bounds.
+    its_own = options.keys() - {"vectorized"} if isinstance(fun, Problem) else {"bounds"}
+    if clashes := [name for name in given if name in its_own]:
         raise ValueError(
             f"a problem brings its own {', '.join(clashes)}: leave that out of the call"
         )

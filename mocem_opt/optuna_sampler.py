@@ -207,13 +207,7 @@ class _Follower:
         maximize = [each == StudyDirection.MAXIMIZE for each in study.directions]
         form, (_, settings) = stated_form(maximize, None), methods.choose("mixture", {})
         options = Options(
-            self.variables,
-            form,
-            "mixture",
-            settings,
-            LEAST_BUDGET,
-            replications=None,
-            asynchronous=True,
+            self.variables, form, "mixture", settings, LEAST_BUDGET, asynchronous=True
         )
         known, x = self._in_the_space(ended)
         self.search = AsynchronousSearch(options, None, seed, Known(x, self._output(known)))

@@ -16,7 +16,7 @@ from mocem_opt.inputs.variables import Variables
 class Options:
     """What the user has asked of a run. The arguments mean what they do in `mocem.minimize`.
 
-    `settings` come from `methods.choose`. `constrained` is True if constraints are stated.
+    `settings` come from `methods.choose`.
     """
 
     def __init__(
@@ -26,9 +26,8 @@ class Options:
         method_name: str,
         settings: methods.Settings,
         max_evaluations: Any,
-        replications: Any,
+        replications: Any = None,
         asynchronous: Any = False,
-        constrained: bool = False,
     ) -> None:
         self.variables, self.stated_form = variables, stated_form
         self.method_name, self.settings = method_name, settings
@@ -49,7 +48,7 @@ class Options:
             1,
             arguments.MAX_BATCH_VALUES,
         )
-        self.check_output(None, constrained)
+        self.check_output(None, constrained=False)
 
     @property
     def method(self) -> methods.Method:

@@ -10,6 +10,7 @@ from mocem_opt.engine.asynchronous import AsynchronousSearch
 from mocem_opt.engine.search import Request
 from mocem_opt.inputs import arguments
 from mocem_opt.inputs.problem import Problem
+from mocem_opt.storage.session import Session
 from mocem_opt.workers.idleness import Idleness
 from mocem_opt.workers.inbox import Inbox
 from mocem_opt.workers.pools import Pool
@@ -28,13 +29,13 @@ class Evaluator:
     def __init__(
         self,
         problem: Problem,
-        inbox: Inbox,
+        session: Session,
         pool: "Pool | None",
         timeout: float,
         wants_to_stop: Callable[[], bool] | None,
     ) -> None:
-        self.problem, self.inbox, self.pool = problem, inbox, pool
-        self.session, self.search = inbox.session, inbox.session.search
+        self.problem, self.inbox, self.pool = problem, Inbox(session), pool
+        self.session, self.search = session, session.search
         self.wants_to_stop, self.is_stopped = wants_to_stop, False
         self.is_asynchronous = self.search.options.is_asynchronous
         # With one point a call, a vectorized model's slow point delays no other.

@@ -3,7 +3,6 @@
 import time
 import warnings
 from collections import deque
-from collections.abc import Callable
 from itertools import groupby
 
 import numpy as np
@@ -16,13 +15,10 @@ SLOW_CALL = 0.05  # seconds; the answer of a call that takes this long is saved 
 
 
 class Inbox:
-    """Collects the model's answers in `untold`, to pass many to the search and save them at once.
+    """Collects the model's answers in `untold`, to tell and save many of them at once."""
 
-    `on_progress` is called with the number of evaluations each time some are told.
-    """
-
-    def __init__(self, session: Session, on_progress: Callable[[int], object] | None) -> None:
-        self.session, self.on_progress = session, on_progress
+    def __init__(self, session: Session) -> None:
+        self.session = session
         self.untold: deque[Answer] = deque()
         self.last_saved, self.saving_interval = time.monotonic(), 0.05
 
@@ -64,8 +60,6 @@ class Inbox:
                     messages += self.session.search.tell(output, rows=rows)
                 except (ValueError, OSError) as error:
                     errors.append(error)
-                if self.on_progress is not None:
-                    self.on_progress(len(rows))
         if errors:
             raise errors[0]
         for message in messages:

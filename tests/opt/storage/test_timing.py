@@ -60,6 +60,6 @@ def test_ctrl_c_or_a_kill_loses_nothing_and_leaves_no_worker(workers, name, tmp_
 def test_saving_is_due_after_15_times_its_cost_or_a_second(seconds_to_save, interval, monkeypatch):
     clock = iter([0, 0, seconds_to_save, 9])
     monkeypatch.setattr(inbox, "time", SimpleNamespace(monotonic=clock.__next__))
-    box = inbox.Inbox(SimpleNamespace(guard=nullcontext, needs_saving=True, save=list), None)
+    box = inbox.Inbox(SimpleNamespace(guard=nullcontext, needs_saving=True, save=list))
     box.tell_and_save()
     assert box.saving_interval == pytest.approx(interval)
