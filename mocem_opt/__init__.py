@@ -5,13 +5,6 @@
     result, plot          what comes out
     methods               the contract that a method meets, and the methods by name
 
-The rest is in five subpackages. Each may import only from those above it, and from `mocem`:
-
-    mixture/    this project's own method
-    inputs/     turning what the user gives, and what the model returns, into plain arrays
-    engine/     the search, with no files and no processes
-    storage/    the checkpoint and the log
-    workers/    calling the model, here or on workers
-
-docs/optimiser/development.md follows one evaluation through them.
+The rest is in five subpackages. docs/optimiser/development.md lists them in the order of their
+imports, and follows one evaluation through them.
 """

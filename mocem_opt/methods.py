@@ -38,25 +38,14 @@ class Settings(Protocol):
 class State(Protocol):
     """All that a method remembers: a dataclass of arrays, numbers and further such dataclasses.
 
-    Only the method's own functions change it. Others may read the four properties below, copy it,
+    Only the method's own functions change it. Others may read the four fields below, copy it,
     or store it whole; `storage/checkpoint_file.py` needs a key for each field.
     """
 
-    @property
-    def elite(self) -> Points:
-        """The points that the next sample is modelled on."""
-
-    @property
-    def budget(self) -> int:
-        """How many points the method may try."""
-
-    @property
-    def evaluations(self) -> int:
-        """How many points of its budget the method has evaluated."""
-
-    @property
-    def done(self) -> bool:
-        """Whether the method has stopped early, before using its budget."""
+    elite: Points  # the points that the next sample is modelled on
+    budget: int  # how many points the method may try
+    evaluations: int  # how many points of its budget the method has evaluated
+    done: bool  # whether the method has stopped early, before using its budget
 
 
 class Method(Protocol):

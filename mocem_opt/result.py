@@ -16,16 +16,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-
-# By the number of objectives: the most points whose exact hypervolume takes seconds.
-MOST_FOR_EXACT = dict.fromkeys(range(1, 5), np.inf) | {
-    5: 10_000,
-    6: 1_000,
-    7: 300,
-    8: 120,
-    9: 70,
-    10: 50,
-}
+# By the number of objectives, from five on: the most points whose exact hypervolume takes seconds.
+MOST_FOR_EXACT = {5: 10_000, 6: 1_000, 7: 300, 8: 120, 9: 70, 10: 50}
 
 
 class Choice(NamedTuple):
@@ -161,7 +153,7 @@ class Result:
                 f"be worse than the front, whose worst values are {self._minimised(f.max(axis=0))}",
                 stacklevel=2,
             )
-        if len(inside) <= MOST_FOR_EXACT.get(f.shape[1], 10):
+        if f.shape[1] < 5 or len(inside) <= MOST_FOR_EXACT.get(f.shape[1], 10):
             return float(moocore.hypervolume(f, reference))
         warnings.warn(
             f"this hypervolume is an estimate: the exact one of {len(inside):,} points with "

@@ -31,24 +31,22 @@ class Batch:
         """Return the rows that have their results. The method gets them when the batch ends."""
         return self.points[~self.is_pending]
 
-    def open(self, x: Matrix, allowed: Mask | None, form: OutputForm) -> None:
-        """Replace the batch's points by new ones. Those that are `allowed`, or all, are pending."""
+    def open(self, x: Matrix, allowed: Mask, form: OutputForm) -> None:
+        """Replace the batch's points by new ones. Those that are `allowed` are pending."""
         self.first_seed += len(self.points)
         self.previous = self.points
         if self.replications > 1:
             x = x.repeat(self.replications, axis=0)
         self.points = Points(x, *form.blank(len(x)))
-        self.is_pending, self.barred = np.ones(len(x), dtype=bool), 0
-        if allowed is not None:
-            self.is_pending = allowed.repeat(self.replications)
-            self.barred = int(np.count_nonzero(~allowed))
+        self.is_pending = allowed.repeat(self.replications)
+        self.barred = int(np.count_nonzero(~allowed))
         self.seeds = np.arange(self.first_seed, self.first_seed + len(x))
         self.seed_was_seen = np.zeros(len(x), dtype=bool)
 
     def add_to(self, is_kept: Mask, x: Matrix, form: OutputForm) -> None:
         """Keep some of the batch's rows, drop the others, and add new pending points."""
         old = replace(self)
-        self.open(x, None, form)
+        self.open(x, np.ones(len(x), dtype=bool), form)
         self.previous = old.previous if is_kept.all() else old.points[~is_kept]
         self.points = join(old.points[is_kept], self.points)
         for name in "is_pending", "seeds", "seed_was_seen":
@@ -65,7 +63,7 @@ class Batch:
             points += [point] * times
             wanted += [*seeds, *[-1] * (times * self.replications - len(seeds))]
         self.points = self.previous
-        self.open(np.array(points), None, form)
+        self.open(np.array(points), np.ones(len(points), dtype=bool), form)
         # New seeds follow the largest in use, apart from spare seeds that have wrapped round zero.
         in_use = [seed for seed in wanted if seed < self.first_seed + SEED_LIMIT // 4]
         self.first_seed = int(max(self.first_seed, *in_use, 0)) + 1

@@ -16,11 +16,9 @@ TRIES = 30_000  # points checked to find a first feasible one; the check is take
 
 def passes(feasibility_check: FeasibilityCheck | None, x: Matrix) -> Mask:
     """Return for each point whether it meets all the constraints that have keep_feasible=True."""
-    return (
-        np.ones(len(x), dtype=bool)
-        if feasibility_check is None
-        else feasibility_check(x).sum(axis=1) == 0
-    )
+    if feasibility_check is None:
+        return np.ones(len(x), dtype=bool)
+    return feasibility_check(x).sum(axis=1) == 0
 
 
 def first_points(

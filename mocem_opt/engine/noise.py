@@ -36,11 +36,10 @@ def search_budget(budget: int, replications: int) -> int:
 
 
 def finalists(points: Points, size: int) -> Points:
-    """Return up to `size` distinct feasible points to evaluate afresh, front by front.
+    """Choose up to `size` distinct points to evaluate afresh, front by front. All are feasible.
 
     Later fronts are included because noise has decided in part which points are in the first.
     """
-    points = points[points.feasible]
     if not len(points):
         return points
     points = points[np.sort(np.unique(points.x, axis=0, return_index=True)[1])]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mocem.points import Integers, Matrix, Points, Vector, empty_vector, nothing, row_sums
+from mocem.points import Integers, Matrix, Points, empty_vector, nothing, row_sums
 from mocem_opt.engine.repeats import fingerprints, is_among
 
 # The stages. Only a noisy model has the second, in which its best points are evaluated afresh.
@@ -33,11 +33,6 @@ class Progress:
     stop_reason: str = ""  # why the run ended, if not in one of the usual ways
     is_extended: bool = False  # the budget has grown, so the search goes on after this batch
 
-    @property
-    def best(self) -> Vector:
-        """Return each objective's best feasible value so far. With no history, it is empty."""
-        return self.history[-1, HISTORY_COUNTS:] if len(self.history) else np.empty((0, 0))
-
     def remember(self, x: Matrix) -> None:
         """Add some points to those that are `seen`, and so are not to be evaluated again."""
         marks = np.unique(fingerprints(x))
@@ -48,7 +43,8 @@ class Progress:
         """Update the least-violating point and the history with newly evaluated points."""
         if points.failed.any():  # those that say how infeasible they are still count
             points = points[~points.failed | points.infeasible]
-        best = self.best
+        # Each objective's best feasible value so far.
+        best = self.history[-1, HISTORY_COUNTS:] if len(self.history) else np.empty(0)
         if len(points):
             total = row_sums(points.violation)
             if not len(self.least_violating) or total.min() < self.least_violating.violation.sum():

@@ -41,10 +41,8 @@ def avoid_repeats(
         if not len(repeats):
             break
         if attempt < 12 and len(movable):  # first try a walk of single steps
-            columns, steps = (
-                rng.choice(movable, len(repeats)),
-                np.zeros_like(x[repeats], dtype=np.int64),
-            )
+            columns = rng.choice(movable, len(repeats))
+            steps = np.zeros_like(x[repeats], dtype=np.int64)
             steps[np.arange(len(repeats)), columns] = rng.choice([-1, 1], len(repeats))
             x[repeats] = _moved(variables, x[repeats], steps)
         elif variables.possible_points <= 4 * (len(seen) + len(x)):  # few are left, so list them

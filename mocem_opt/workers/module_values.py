@@ -62,12 +62,9 @@ def global_names_read_by(
     A worker imports the functions and classes in `imported`. Those in `sent` travel whole, with
     their own globals, so only what they read from other modules counts.
     """
-    waiting = [
-        global_name
-        for function in sent
-        for global_name in _named_in(function, with_its_module=False)
-    ]
-    waiting += [global_name for each in imported for global_name in _home_of(each)]
+    waiting = [global_name for each in imported for global_name in _home_of(each)]
+    for function in sent:
+        waiting += _named_in(function, with_its_module=False)
     found: set[GlobalName] = set()
     functions = list(sent)
     while waiting:
