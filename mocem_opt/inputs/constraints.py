@@ -93,11 +93,6 @@ class Constraint(NamedTuple):
         """Return True for a `LinearConstraint` or `Bounds`, whose function is not the user's."""
         return self.function is np.positive or self.matrix is not None
 
-    @property
-    def is_cheap(self) -> bool:
-        """Return True if the constraint is linear or has keep_feasible, and so must be quick."""
-        return self.is_linear or bool(np.any(self.keep_feasible))
-
     def _warning_on_truth_values(self) -> str:
         """Return the warning for a constraint that gives True or False, or "" if True means met."""
         false, true = (bool(np.all((self.low <= n) & (n <= self.high))) for n in (0, 1))

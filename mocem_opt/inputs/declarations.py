@@ -8,10 +8,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, asdict, dataclass
 from typing import Any
 
-import numpy as np
-
 from mocem_opt.inputs import arguments
-from mocem_opt.inputs.option_list import checked_options, is_storable
+from mocem_opt.inputs.option_list import as_python, checked_options, is_storable
 
 LARGEST_INTEGER = 1e15
 FINEST_STEP = 1e-12  # as a share of the larger bound; floats cannot keep finer steps apart
@@ -98,9 +96,7 @@ def _checked_real(given: Real) -> Real:
 
 
 def _finite(name: str, value: Any) -> float:
-    if isinstance(value, np.floating):  # in single precision, 0.1 must not become 0.10000000149
-        value = float(str(value))
-    return arguments.number(name, value, -1e300, 1e300)
+    return arguments.number(name, as_python(value), -1e300, 1e300)
 
 
 def last_value(declared: Real | Integer) -> float:

@@ -26,7 +26,7 @@ def checked_options(given: Any) -> tuple[Any, ...]:
     """
     if isinstance(given, str | bytes) or not np.iterable(given):
         raise ValueError(f"the options must be a list, not {given!r:.80}")
-    options = list(map(_plain, islice(given, MOST_OPTIONS + 1)))
+    options = list(map(as_python, islice(given, MOST_OPTIONS + 1)))
     if not 0 < len(options) <= MOST_OPTIONS:
         raise ValueError(f"a choice needs from 1 to {MOST_OPTIONS:,} options")
     if any(isinstance(each, float) and math.isnan(each) for each in options):
@@ -40,7 +40,7 @@ def checked_options(given: Any) -> tuple[Any, ...]:
     return tuple(sorted(options, key=lambda each: text_of(each).partition(" at 0x")[0]))
 
 
-def _plain(option: Any) -> Any:
+def as_python(option: Any) -> Any:
     """Return one of NumPy's scalars as Python's. In single precision, 0.1 stays 0.1."""
     if isinstance(option, np.floating):
         return float(str(option))
@@ -133,7 +133,7 @@ class OptionList:
                 if option is cell:
                     return index
         by_number = self._by_number.get(_number_in(cell), [])
-        if is_number(_plain(cell)) and len(by_number) > 1:
+        if is_number(as_python(cell)) and len(by_number) > 1:
             # The number 3.1 may have been the text "3.1" or "3.10", so only a number can match it.
             by_number = [n for n in by_number if type(self.options[n]) in (int, float)]
             matches = [[n for n in by_number if self.options[n] == cell]]

@@ -21,7 +21,7 @@ from mocem_opt.inputs.constraints import (
 )
 from mocem_opt.inputs.model_output import ModelOutput, names_the_objectives, read_rows, stack
 from mocem_opt.inputs.output_form import OutputForm, stated_form
-from mocem_opt.inputs.values import read, values_of
+from mocem_opt.inputs.values import as_matrix, read, values_of
 from mocem_opt.inputs.variables import Variables
 
 FROM_THE_MODEL = Constraint("a constraint from fun", None)
@@ -97,7 +97,8 @@ class Problem(metaclass=ABCMeta):  # noqa: B024  (so that `Benchmark` can be reg
     @property
     def has_cheap_constraints(self) -> bool:
         """Return True if every constraint is linear or has keep_feasible, and so is quick."""
-        return not self.returns_constraints and all(each.is_cheap for each in self._constraints)
+        are_cheap = (each.is_linear or each.keep_feasible.any() for each in self._constraints)
+        return not self.returns_constraints and all(are_cheap)
 
     def reread_attributes(self) -> None:
         """Check and adopt `bounds`, `maximize` and the names anew, as a program may edit them."""
@@ -127,9 +128,7 @@ class Problem(metaclass=ABCMeta):  # noqa: B024  (so that `Benchmark` can be reg
 
     def evaluate(self, x: Any, seeds: Integers | None = None) -> tuple[Matrix, Matrix]:
         """Return objectives (N, K) in the user's signs, and violations (N, constraints)."""
-        x = np.atleast_2d(read(self._variables, "x", x))
-        if x.ndim != 2 or x.shape[1] != len(self.bounds):
-            raise ValueError(f"x must have shape (N, {len(self.bounds)}), not {x.shape}")
+        x = as_matrix(self._variables, "x", np.atleast_2d(read(self._variables, "x", x)))
         if self.vectorized:
             output = self.call_model(x, seeds)
         else:
