@@ -89,9 +89,9 @@ def _points_of_result(result: Any, variables: Variables) -> Matrix:
     """Return a result's x. An option that this problem lacks gets a code outside the bounds."""
     if not coded_choices(variables) or not len(result.x):
         return read_points(variables, "known", result)
-    table, no_rows = _table_of(result.to_frame(), variables, []), np.zeros(len(result.x), bool)
-    table = option_columns.with_codes(table, variables, result.objective_names, no_rows)
-    return table.numbers(variables.names, no_rows)
+    table = _table_of(result.to_frame(), variables, [])
+    coded = option_columns.with_codes(table, variables, result.objective_names)
+    return coded.numbers(variables.names, skipped=np.zeros(len(table), dtype=bool))
 
 
 def _read_table(
@@ -104,9 +104,9 @@ def _read_table(
     users_names = [*variables.names, *objective_names]
     possible_names = (own_name(f"violation {i}", users_names) for i in count())
     violation_names = list(takewhile(table.has, possible_names))
-    left_out |= rows_that_are_no_runs(table, variables, objective_names, violation_names)
+    coded = option_columns.with_codes(table, variables, objective_names)
+    left_out |= rows_that_are_no_runs(table, coded, variables, objective_names, violation_names)
     skipped = np.logical_or.reduce(list(left_out.values()))
-    coded = option_columns.with_codes(table, variables, objective_names, skipped)
     has_no_point = np.asarray(coded.where(is_blank, variables.names).all(axis=1) | skipped)
     is_marked = np.zeros(len(table), dtype=bool)
     if table.has(failed := own_name("failed", users_names)):

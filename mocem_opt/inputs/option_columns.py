@@ -16,24 +16,18 @@ from mocem_opt.inputs.variables import Variables
 NO_OPTION = -1  # a code outside the bounds of any choice
 
 
-def with_codes(
-    table: Table, variables: Variables, objective_names: list[str], skipped: Mask
-) -> Table:
-    """Return the table with each option replaced by its code.
-
-    A cell gets NO_OPTION if it holds something else, and NaN if it is empty or its row `skipped`.
-    """
+def with_codes(table: Table, variables: Variables, objective_names: list[str]) -> Table:
+    """Return the table with a code for each option, NO_OPTION for others, and NaN for no value."""
     if not (choices := coded_choices(variables)):
         return table
     columns, of_choices = list(table.columns), [variables.names[number] for number in choices]
     others = [name for name in [*variables.names, *objective_names] if name not in of_choices]
     # A row with no value at all must not get the option None.
-    is_empty = table.where(is_missing, of_choices).all(axis=1) & table.where(is_blank, others).all(
-        axis=1
-    )
+    is_empty = table.where(is_missing, of_choices).all(axis=1)
+    is_empty &= table.where(is_blank, others).all(axis=1)
     for index, choice in zip(table.indices(of_choices), choices.values(), strict=True):
         cells, codes = columns[index], np.full(len(table), np.nan)
-        for row in np.flatnonzero(~is_empty & ~skipped).tolist():
+        for row in np.flatnonzero(~is_empty).tolist():
             if (found := choice.find(cells[row])) is not None:
                 codes[row] = found
             elif not is_missing(cells[row]):

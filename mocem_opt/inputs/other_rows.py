@@ -8,7 +8,7 @@ import numpy as np
 
 from mocem.points import Mask, Matrix
 from mocem_opt.inputs.log_columns import own_name
-from mocem_opt.inputs.option_columns import NO_OPTION, with_codes
+from mocem_opt.inputs.option_columns import NO_OPTION
 from mocem_opt.inputs.option_list import is_missing
 from mocem_opt.inputs.sheet_numbers import is_blank, is_error, is_quantity, readings, tidy
 from mocem_opt.inputs.table import Table, is_words
@@ -19,16 +19,18 @@ MOST_CHANCE = 1e-3  # that a real run agrees with a statistic by luck, in all it
 
 
 def rows_that_are_no_runs(
-    table: Table, variables: Variables, objectives: list[str], violations: list[str]
+    table: Table, coded: Table, variables: Variables, objectives: list[str], violations: list[str]
 ) -> dict[str, Mask]:
-    """Return such rows under each reason for leaving them out, which completes "3 rows ..."."""
+    """Return such rows under each reason for leaving them out, which completes "3 rows ...".
+
+    `coded` is the same table with codes for its options.
+    """
     choices = [variables.names[index] for index in coded_choices(variables)]
     numeric, users = [n for n in variables.names if n not in choices], variables.names + objectives
     failed, version = (
         list(filter(table.has, [own_name(name, users)])) for name in ("failed", "log version")
     )
     is_cut_short = (np.arange(len(table)) == len(table) - 1) & table.is_cut_short
-    coded = with_codes(table, variables, objectives, is_cut_short)
     x, codes, f, violation = (
         coded.numbers(names, is_cut_short, lenient=True)
         for names in (numeric, choices, objectives, violations)
@@ -38,7 +40,7 @@ def rows_that_are_no_runs(
     is_text = np.asarray(~has_a_point & table.where(is_words, users).any(axis=1))
     table.check_headers(users, is_text)
 
-    has_label = coded.rows_with_a_label() | (codes == NO_OPTION).any(axis=1)
+    has_label = coded.where(is_words).any(axis=1) | (codes == NO_OPTION).any(axis=1)
     is_a_run = table.where(lambda cell: tidy(cell) in ("true", "false"), failed).any(axis=1)
     is_summary = _summaries(x, f, has_label, may_be_one=np.asarray(~is_a_run))
 
@@ -46,7 +48,8 @@ def rows_that_are_no_runs(
     has_result |= (violation > 0).any(axis=1)
     has_result |= ~table.where(is_blank, version).all(axis=1)  # a log has only finished runs
     if failed:
-        has_result |= table.flags(failed[0], skipped=~has_a_point | is_summary | is_cut_short)
+        is_settled = has_result | ~has_a_point | is_summary | is_cut_short
+        has_result |= table.flags(failed[0], skipped=is_settled)
     return {
         "cut short by the end of the file": is_cut_short,
         "that sum up others": is_summary,
@@ -60,7 +63,7 @@ def _shows_no_result(cell: object) -> bool:
     if not isinstance(cell, str):
         return is_blank(cell)
     has_digits = any(sign.isnumeric() for sign in cell) or bool(readings(cell))
-    return not (has_digits or is_error(cell) or tidy(cell) == "failed")
+    return not (has_digits or is_error(tidy(cell)) or tidy(cell) == "failed")
 
 
 def _summaries(x: Matrix, f: Matrix, has_label: Mask, may_be_one: Mask) -> Mask:

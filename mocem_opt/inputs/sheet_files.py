@@ -13,7 +13,7 @@ import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -82,6 +82,13 @@ def _no_header(path: Path, names: list[str], rows: Iterable[Row]) -> ValueError:
         f"The nearest has {list(nearest)!s:.200}. Rename them, or set variable_names and "
         "objective_names to match"
     )
+
+
+def _table(source: str, rows: Sequence[Row], header: int) -> Table:
+    """Return the table of a file's rows, of which the one at `header` names the columns."""
+    columns = list(zip_longest(*rows[header:], fillvalue=""))
+    labels = tuple(str(column[0]).strip() for column in columns)
+    return Table(source, labels, [column[1:] for column in columns], first_row=header + 2)
 
 
 # Text files.
@@ -156,8 +163,9 @@ def _table_of_text(path: Path, text: str, separator: str, header: int) -> Table:
         # A quote that is left open swallows the rows after it.
         if any(_holds_rows(cell, separator, width) for cell in cells if "\n" in cell):
             raise ValueError(f"row {number} of {path} opens a quote and does not close it")
+    table = _table(str(path), rows, header)
     # Where a semicolon separates the cells, 1.234 may well be a thousand and more.
-    table = Table.of_rows(str(path), rows, header, usual_mark=None if separator == ";" else ".")
+    table.usual_mark = None if separator == ";" else "."
     # A kill can leave half a last line, which may end within a number.
     is_short = len(rows) > header + 1 and len(rows[-1]) < min(width, len(rows[-2]))
     table.is_cut_short = is_short and re.search(r"([\d.-]|\de)\Z", text[-2:]) is not None
@@ -185,7 +193,7 @@ def _from_workbook(path: Path, content: bytes, names: list[str]) -> Table:
             "pass known=pandas.read_excel(path, sheet_name, engine='calamine')"
         )
     ((name, header),) = found.items()
-    return Table.of_rows(f"{path} (sheet {name!r})", sheets[name], header, usual_mark=".")
+    return _table(f"{path} (sheet {name!r})", sheets[name], header)
 
 
 def _sheets(path: Path, content: bytes) -> dict[str, list[Row]]:

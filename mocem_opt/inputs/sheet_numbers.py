@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from numbers import Real
 
 EMPTY = {"", "-", "--", "?", "none", "null", "<na>", "nat"}
@@ -48,16 +48,15 @@ def tidy(cell: object) -> str:
     return text.strip().removeprefix("'").strip().lower()
 
 
-def is_error(cell: object) -> bool:
-    """Return True for text such as #DIV/0! or n/a, which says that a value could not be had."""
-    text = tidy(cell) if isinstance(cell, str) else ""
+def is_error(text: str) -> bool:
+    """Return True for tidy text such as #div/0! or n/a, which says that no value could be had."""
     return text in NO_NUMBER or bool(_SPREADSHEET_ERROR.fullmatch(text))
 
 
 def is_blank(cell: object) -> bool:
     """Return True for a cell that is empty, or says that there is no value."""
     text = tidy(cell)
-    return text in EMPTY or text in NO_NUMBER or is_error(cell)
+    return text in EMPTY or is_error(text)
 
 
 def readings(cell: object) -> dict[str, float]:
@@ -79,13 +78,20 @@ def readings(cell: object) -> dict[str, float]:
     return found
 
 
+def clear_number(cell: object) -> float:
+    """Return the number of a cell whose digits can mean only one thing, and NaN for any other."""
+    numbers = set(readings(cell).values())
+    is_clear = len(numbers) == 1 and not tidy(cell)[-1].isalpha()  # "true" and "inf" have no digits
+    return numbers.pop() if is_clear else math.nan
+
+
 def is_quantity(cell: object) -> bool:
     """Return True for a number, and also for "5 kg" or "$5", which must not pass for mere notes."""
     found = _WITH_A_UNIT.fullmatch(tidy(cell))
     return bool(found and readings(found["number"]))
 
 
-def decimal_marks(cells: Sequence[object]) -> set[str]:
+def decimal_marks(cells: Iterable[object]) -> set[str]:
     """Return the decimal marks that some of the cells prove to be in use."""
     all_readings = (readings(cell) for cell in cells if isinstance(cell, str))
     return {mark for found in all_readings if len(found) == 1 for mark in found}

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from itertools import filterfalse, islice, zip_longest
+from dataclasses import dataclass, field
+from itertools import chain, compress, filterfalse, islice
 from typing import Any
 
 import numpy as np
 
-from mocem.points import Mask, Matrix
+from mocem.points import Mask, Matrix, Vector
 from mocem_opt.inputs import arrays, sheet_numbers
 from mocem_opt.inputs.arrays import Labels
 from mocem_opt.inputs.sheet_numbers import NotANumber, is_blank, is_quantity, readings, tidy
@@ -20,7 +20,7 @@ NO = {"no", "n", "ok", *sheet_numbers.FALSE_WORDS}
 
 @dataclass
 class Table:
-    """Columns of equal length. A column is an array of numbers, or a list of any cells."""
+    """Columns of equal length. A column is an array of numbers, or a sequence of any cells."""
 
     source: str  # what messages call the table
     labels: Labels
@@ -28,6 +28,7 @@ class Table:
     first_row: int = 0  # the number by which the user knows the first row
     usual_mark: str | None = "."  # the decimal mark to assume if no cell shows it
     is_cut_short: bool = False  # the last row is only the start of one
+    _parsed: dict[int, Vector] = field(default_factory=dict)  # see `_clear_numbers`
 
     @classmethod
     def of_frame(cls, frame: Any, of_objects: Sequence[str] = ()) -> "Table":
@@ -43,15 +44,6 @@ class Table:
         unusable = ["a column of another length"] * length
         columns = [each if len(each) == length else unusable for each in columns]
         return cls("known", tuple(str(label) for label, _ in parts), columns)
-
-    @classmethod
-    def of_rows(
-        cls, source: str, rows: Sequence[Sequence[Any]], header: int, usual_mark: str | None
-    ) -> "Table":
-        """Return the table of a file's rows, of which the one at `header` names the columns."""
-        columns = list(zip_longest(*rows[header:], fillvalue=""))
-        labels = tuple(str(column[0]).strip() for column in columns)
-        return cls(source, labels, [list(each[1:]) for each in columns], header + 2, usual_mark)
 
     def __len__(self) -> int:
         return len(self.columns[0])
@@ -84,18 +76,25 @@ class Table:
         texts = [f"{cell:.17g}" if isinstance(cell, float) else tidy(cell) for cell in cells]
         return all(text.lstrip("-").isdigit() or is_blank(text) for text in texts)
 
-    def where(self, test: Callable[[Any], bool], names: Sequence[str]) -> Mask:
-        """Return a mask (rows, names) of the cells that pass a test such as `is_blank`.
+    def _clear_numbers(self, index: int) -> Vector:
+        """Return a column's numbers that need no context, and NaN for its other cells."""
+        cells = self.columns[index]
+        if isinstance(cells, np.ndarray) and cells.dtype != bool:
+            return cells
+        if index not in self._parsed:  # parsing is most of the time that a long file takes
+            self._parsed[index] = np.fromiter(map(sheet_numbers.clear_number, cells), float)
+        return self._parsed[index]
 
-        The test must not depend on a number's value: in an array, every number is tested as 1.
+    def where(self, test: Callable[[Any], bool], names: Sequence[str] | None = None) -> Mask:
+        """Return which cells of the named columns, or of all, pass a test such as `is_blank`.
+
+        The test must not depend on a number's value, because every clear number is tested as 1.
         """
-        passes = np.zeros((len(self), len(names)), dtype=bool)
-        for column, index in enumerate(self.indices(names)):
-            if isinstance(cells := self.columns[index], np.ndarray):  # it has only numbers and NaN
-                one = cells.dtype.type(1)
-                passes[:, column] = np.where(np.isnan(cells), test(np.nan), test(one))
-            else:
-                passes[:, column] = list(map(test, cells))
+        indices = range(len(self.columns)) if names is None else self.indices(names)
+        passes = np.full((len(self), len(indices)), test(1))
+        for column, index in enumerate(indices):
+            rows = np.flatnonzero(np.isnan(self._clear_numbers(index))).tolist()
+            passes[rows, column] = [test(self.columns[index][row]) for row in rows]
         return passes
 
     def check_headers(self, names: Sequence[str], rows: Mask) -> None:
@@ -106,34 +105,27 @@ class Table:
             if words != header and len(set(words) & set(header)) > len(header) / 2:
                 raise ValueError(f"{self.row_name(row)} is a second header, with other columns")
 
-    def rows_with_a_label(self) -> Mask:
-        """Return the rows that have words in any cell."""
-        has_label = np.zeros(len(self), dtype=bool)
-        for cells in (each for each in self.columns if isinstance(each, list) and each):
-            has_label |= list(map(is_words, cells))
-        return has_label
-
     def numbers(self, names: Sequence[str], skipped: Mask, lenient: Mask | bool = False) -> Matrix:
         """Return the named columns, with NaN for blank cells and in the `skipped` rows.
 
         A cell that is no clear number raises a ValueError, or gives NaN in the `lenient` rows.
         """
-        values, typed = np.full((len(self), len(names)), np.nan), {}
-        rows = np.flatnonzero(~skipped).tolist()
-        for column, index in enumerate(self.indices(names)):
-            cells = self.columns[index]
-            if isinstance(cells, np.ndarray):
-                values[rows, column] = cells[rows]
-            else:
-                typed[column] = [cells[row] for row in rows]
+        values, indices = np.full((len(self), len(names)), np.nan), self.indices(names)
+        for column, index in enumerate(indices):
+            values[~skipped, column] = self._clear_numbers(index)[~skipped]
+        is_unclear = np.isnan(values) & ~self.where(is_blank, names) & ~skipped[:, None]
+        if not is_unclear.any():
+            return values
         # One cell such as 0,5 shows what 1,234 means in all the others.
-        marks = set().union(*map(sheet_numbers.decimal_marks, typed.values()))
-        for column, cells in typed.items():
+        columns = [list(compress(self.columns[index], ~skipped)) for index in indices]
+        marks = sheet_numbers.decimal_marks(chain(*columns))
+        for column, cells in enumerate(columns):
             mark = None if len(marks) > 1 else next(iter(marks), self.usual_mark)
             if not marks and sheet_numbers.may_group_thousands(cells):
                 mark = None
             groups_digits = sheet_numbers.has_grouped_digits(cells)
-            for row, cell in zip(rows, cells, strict=True):
+            for row in np.flatnonzero(is_unclear[:, column]).tolist():
+                cell = self.columns[indices[column]][row]
                 try:
                     values[row, column] = sheet_numbers.number(cell, mark, groups_digits)
                 except NotANumber as fault:
