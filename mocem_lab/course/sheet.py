@@ -12,9 +12,9 @@ from typing import Any
 
 import nbformat
 from jupyter_client.kernelspec import KernelSpec
-from nbconvert.preprocessors import Preprocessor
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from nbgrader.preprocessors import NbGraderPreprocessor
 from traitlets import Float
 from traitlets.config import Config
 
@@ -23,11 +23,10 @@ from mocem_lab.course.exercises import EXERCISES, WRITTEN, notebook_of
 from mocem_lab.course.written import HEADING, as_text, exercise_opened_by, written_answers
 from mocem_lab.report.kernels import LocalKernel
 
-SECONDS = 20.0  # for one exercise; the model answers take about one
 MODEL_ANSWER = "**Model answer, for the marker.**"
 
 
-def configure(config: Config, seconds: float = SECONDS) -> None:
+def configure(config: Config) -> None:
     """Set nbgrader up to mark sheets. A course folder's nbgrader_config.py calls this."""
     config.CourseDirectory.course_id = "mocem"
     # The notebooks under source/ have no solutions, so there is nothing to strip from them.
@@ -35,7 +34,6 @@ def configure(config: Config, seconds: float = SECONDS) -> None:
     config.GenerateAssignment.preprocessors = [f"nbgrader.preprocessors.{step}" for step in steps]
     config.Autograde.sanitize_preprocessors = [MarkingSheet]
     config.GenerateFeedback.preprocessors.prepend([WithoutModelAnswers])
-    config.MarkingSheet.seconds = seconds
     config.Execute.timeout = 24 * 3600  # each cell of a sheet keeps to a limit of its own
     config.Execute.kernel_manager_class = ThisPython
 
@@ -52,11 +50,10 @@ class ThisPython(LocalKernel):
         return KernelSpec(argv=[*argv, "-f", "{connection_file}"], env=one_thread)
 
 
-class MarkingSheet(Preprocessor):
+class MarkingSheet(NbGraderPreprocessor):
     """nbgrader's first step on a hand-in, which turns it into a sheet."""
 
-    enabled = True  # type: ignore[assignment]
-    seconds = Float(SECONDS).tag(config=True)
+    seconds = Float(20.0).tag(config=True)  # for one exercise; the model answers take about one
 
     def preprocess(self, hand_in: NotebookNode, resources: Any) -> tuple[NotebookNode, Any]:
         # nbgrader works in the course folder.
@@ -67,10 +64,8 @@ class MarkingSheet(Preprocessor):
         return marking_sheet(handout, hand_in, self.seconds), resources
 
 
-class WithoutModelAnswers(Preprocessor):
+class WithoutModelAnswers(NbGraderPreprocessor):
     """Keeps the model answers out of the feedback that nbgrader writes for a student."""
-
-    enabled = True  # type: ignore[assignment]
 
     def preprocess(self, sheet: NotebookNode, resources: Any) -> tuple[NotebookNode, Any]:
         sheet.cells = [cell for cell in sheet.cells if not cell.source.startswith(MODEL_ANSWER)]
