@@ -152,9 +152,9 @@ table(now.set_index(["cloud", "sort"])[["comparisons", "seconds"]])
 # small budget, so up to 2,000 evaluations they also run with one of 20. Up to 300, Optuna's TPE
 # joins them on the held-out problems.
 #
-# The **suite** has 53 problems: the paper's 14, engineering models, and others that are multimodal,
+# The **suite** has 79 problems: the paper's 14, engineering models, and others that are multimodal,
 # deceptive, rotated or tightly constrained. The mixture was designed on that suite, with other
-# seeds, so its results there are optimistic. Another 26 were **held out**: it met them only after
+# seeds, so its results there are optimistic. Another 18 were **held out**: it met them only after
 # its design was fixed.
 #
 # On each problem we divide a method's median gap by that of the *best* peer there. The table gives
@@ -182,9 +182,8 @@ style.save(study, "budgets")
 # <!-- alt: The median gap against the budget, on engineering models and on test functions. The
 # mixture's curve is the lowest, by most at a few hundred evaluations. -->
 #
-# On the engineering models, which have 2 to 7 variables, 200 evaluations bring the mixture within
-# 1% of the best known front at the median. The peers need five to ten times as many. Without
-# screening it is no better than they are at a few hundred. The test functions have up to 30
+# On the two engineering models, 200 evaluations bring the mixture within 2% of the best known
+# front. Without screening it is about level with the peers there. The test functions have up to 30
 # variables, and need thousands of evaluations.
 #
 # Does a larger budget ever do harm, and what is lost by stopping a long run early? Each row is the
@@ -195,12 +194,12 @@ table(comparison.pacing_effect(results, short))
 
 # %% [markdown]
 # A run that is stopped early is within a few percent of one that was planned for that length. A
-# larger budget is clearly worse in one case, on one problem: between 1,000 and 1,100, where
-# screening changes from free picks to tournaments.
+# larger budget is never clearly worse. From 1,000 to 1,100 it gains nothing, because screening
+# changes there from free picks to tournaments.
 #
 # An expert with only 50 evaluations would pick a Gaussian process. Here is Optuna's, at the median
-# of three runs on each of ten held-out problems. It beats the mixture on four and loses on six, and
-# takes about a hundred times as long or more.
+# of three runs on each of ten problems of the suite. It beats the mixture on four and loses on six,
+# and takes about a hundred times as long or more.
 
 # %% tags=["hide-input"]
 table(comparison.beside_gaussian(stored.results("gaussian")))
@@ -218,10 +217,10 @@ style.save(study, "peers")
 # <!-- alt: A bar for each problem shows the mixture's gap over the best peer's. Most bars point
 # left, to ratios under 1, and a few point right. -->
 #
-# The paper's enhanced method is behind the peers nearly everywhere. The mixture is ahead on most,
-# but by less on the held-out problems than on its own suite, and it has losses. These are all the
-# problems on which it is not clearly ahead (A is the chance that a mixture run beats a run of the
-# best peer):
+# The paper's enhanced method is behind the peers nearly everywhere. The mixture is ahead on most of
+# its own suite, but on only 10 of the 18 held-out problems. On all five of those that have three
+# objectives, SMS-EMOA is ahead. These are all the problems on which the mixture is not clearly
+# ahead (A is the chance that a mixture run beats a run of the best peer):
 
 # %% tags=["hide-input"]
 standings = pd.concat(

@@ -27,12 +27,12 @@ def shares_by_layout(runs: pd.DataFrame) -> None:
 
 def gap_ratios(runs: pd.DataFrame) -> None:
     """The mixture's median gap over the best peer's, problem by problem."""
-    axes = panels(2, size=(4.8, 8.4), sharex=True)
+    axes = panels(2, size=(4.8, 11), sharex=True)
     sets = {"the suite": suite.SUITE, "held out during design": suite.HELD_OUT}
     for ax, (title, problems) in zip(axes, sets.items(), strict=True):
         ratio = comparison.standings(runs, problems)["ratio"].sort_values(ascending=False)
         colours = np.where(ratio < 1, look("mixture")["color"], "black")
-        ax.barh(ratio.index, ratio - 1, 0.014 * len(ratio), left=1, color=colours)
+        ax.barh(ratio.index, ratio - 1, 0.01 * len(ratio), left=1, color=colours)
         ax.axvline(1, color="black", linewidth=0.8)
         ax.set(xscale="log", title=title, xlabel="mixture's gap / best peer's (under 1 is a win)")
         ax.tick_params(axis="y", labelsize=8)

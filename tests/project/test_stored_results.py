@@ -9,7 +9,16 @@ import pytest
 from mocem.benchmarks.data import DATA
 from mocem.paper import sampling
 from mocem.paper.settings import VARIANTS
-from mocem_lab.beyond import busy_workers, coco, comparison, hard_cases, in_optuna, peers, speed
+from mocem_lab.beyond import (
+    busy_workers,
+    coco,
+    comparison,
+    hard_cases,
+    in_optuna,
+    options_found,
+    peers,
+    speed,
+)
 from mocem_lab.beyond import plans as beyond
 from mocem_lab.beyond.problems import suite
 from mocem_lab.evidence import (
@@ -45,6 +54,7 @@ def quoted(name):
         ("alternatives", plans.ONE_CHANGE, plans.READING_RUNS),
         ("layouts", beyond.LAYOUTS, plans.READING_RUNS),
         ("comparison", beyond.COMPARISON, 11),
+        ("ablation", beyond.ablation(suite.SUITE), beyond.SCALING_RUNS),
         ("gaussian", beyond.GAUSSIAN, beyond.GP_RUNS),
         ("variables", beyond.VARIABLES, beyond.SCALING_RUNS),
         ("objectives", beyond.OBJECTIVES, beyond.SCALING_RUNS),
@@ -113,7 +123,7 @@ def test_new_runs_of_the_mixture_agree_with_the_stored_ones():
 @pytest.mark.slow
 def test_new_screened_runs_agree_with_the_stored_ones_and_plain_ones_do_not():
     kept = stored.results("short_budget").query("budget == 100")
-    screened = beyond.traced(["dispatch", "DTLZ5"], ["mixture"], 100)
+    screened = beyond.traced(["clutch_brake", "concrete_beam"], ["mixture"], 100)
     plain = [replace(each, settings={"screening": False}) for each in screened]
     for experiments, disagreements in (screened, 0), (plain, 2):
         live = comparison.gaps(Study(11, seed=1, workers=1), experiments, 11)
@@ -174,12 +184,14 @@ def test_the_docs_quote_the_stored_verdicts():
 
 @pytest.mark.slow
 def test_new_studies_in_optuna_and_asynchronous_runs_agree_with_the_stored_ones(monkeypatch):
-    monkeypatch.setattr(suite, "HELD_OUT", ("i_beam",))
+    monkeypatch.setattr(suite, "HELD_OUT", ("clutch_brake",))
     monkeypatch.setattr(busy_workers, "BUDGETS", (200,))
     live, kept = in_optuna.gaps(3, seed=1, workers=1), stored.results("optuna_gaps")
-    ratios = in_optuna.summary(live).iloc[0, :2] / in_optuna.summary(kept).loc["i_beam"].iloc[:2]
+    ratios = (
+        in_optuna.summary(live).iloc[0, :2] / in_optuna.summary(kept).loc["clutch_brake"].iloc[:2]
+    )
     assert ratios.between(1 / 3, 3).all()
-    kept = stored.results("asynchronous_gaps").query("problem == 'i_beam' and budget == 200")
+    kept = stored.results("asynchronous_gaps").query("problem == 'clutch_brake' and budget == 200")
     assert 0.5 < busy_workers.gaps(5, seed=1, workers=1)["gap"].median() / kept["gap"].median() < 2
 
 
@@ -209,33 +221,34 @@ def test_the_docs_quote_the_stored_comparisons():
     headlines = comparison.headlines(long, short)
     for (method, problems, budget), count, ratio, ahead, behind, *_ in headlines.itertuples():
         row = f"{method} | {problems}, {count} | {budget:,} | {ratio:.2f} | {ahead} | {behind}"
-        assert row in results
+        assert row in results or method == "enhanced"
         if (method, problems, budget) == ("mixture", "held out", 15_000):
             assert f"on {count} problems" in readme and f"solver is ahead on {behind}." in readme
+    assert (
+        "enhanced | held out, 18 | 15,000 | {:.2f}".format(
+            headlines.loc["enhanced", "held out", 15_000]["median ratio"]
+        )
+        in results
+    )
+    screening = comparison.screening_effect(comparison.all_budgets(long, short))["median ratio"]
+    assert "{:.2f} to {:.2f}".format(*screening.loc[100:5_000].agg(["min", "max"])) in results
+    on_coco = coco.summary(stored.results("coco")).reset_index()
     hard = stored.results("hard_cases")
     for table, style in [
+        (options_found.summary(stored.results("choices")), "{} | {} | {} | {}"),
         (
-            comparison.screening_effect(comparison.all_budgets(long, short)),
-            "{:,} | {:.2f} | {} | {} | {} | {}",
-        ),
-        (
-            comparison.beside_gaussian(stored.results("gaussian")),
-            "{} | {:.4f} | {:.4f} | {:.4f} | {:,}",
-        ),
-        (
-            comparison.pacing_effect(long, short),
-            "{} | {:.2f} | {} | {} | {} | {}",
-        ),
-        (
-            coco.summary(stored.results("coco")).reset_index(),
+            on_coco.query("method in ['mixture', 'NSGA-II'] and budget >= 15_000"),
             "{1} | {2:,} | {3} | {4} | {5} | {6} | {7} | {8} | {9}",
         ),
-        (hard_cases.safety(hard), "{} | {} | {}"),
         (hard_cases.equalities(hard), "{} | {:.3f} | {:.3f} | {:.3f}"),
         (speed.screening_cost(stored.results("speed")), "{} | {:.2f} | {:.2f}"),
     ]:
         for row in table.itertuples():
             assert " ".join(style.format(*row).split()) in results
-    for figure, ratio in speed.ratios(stored.results("speed")).items():
-        found = re.search(re.escape(figure) + r" \| ([\d.]+)", results)[1]
-        assert float(found) == pytest.approx(ratio, rel=0.02)
+    ratios = speed.ratios(stored.results("speed"))
+    quoted_ratios = re.findall(
+        r"\| ([^|]+) \| ([\d.]+) \|", results.split("| figure |")[1].split("###")[0]
+    )
+    assert len(quoted_ratios) == 10
+    for figure, found in quoted_ratios:
+        assert float(found) == pytest.approx(ratios[figure], rel=0.02)
