@@ -213,7 +213,7 @@ pictures.weights(["ZDT1", "MOP4", "MOP-C2"], rng)
 #
 # We take out one component at a time. The measure is the **gap**, the share of the best known
 # hypervolume that a run misses. The table gives the gap as a multiple of the full mixture's, on the
-# 53 problems of the suite in [notebook 7](07_open_questions.ipynb), with the median of 7 stored
+# 79 problems of the suite in [notebook 7](07_open_questions.ipynb), with the median of 7 stored
 # runs for each. None is screened, so that the components alone are compared.
 
 
