@@ -322,9 +322,13 @@ table(paces.rename_axis(columns="evaluations spent"))
 # holds a **tournament**: a few candidates are drawn by one component, and the one
 # with the largest lead is evaluated. If the model is wrong, the winner is still an ordinary draw.
 # With one candidate for each point, screening has ended.
+#
+# Small samples at the start have a price: on a rugged problem the run may settle in a poor valley.
+# So a long run makes a **second start**. After 2,000 evaluations, or more with many variables, it
+# sets its front aside and begins again, now with wide samples. Later it joins the two fronts.
 
 # %% [markdown]
-# What does it add? Here is the gap with screening over the gap without, at the median of 18
+# What does screening add? Here is the gap with screening over the gap without, at the median of 18
 # problems that played no part in its design. "Ahead" counts the problems on which screening helped.
 
 # %% tags=["hide-input"]

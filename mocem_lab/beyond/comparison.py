@@ -175,7 +175,7 @@ def pacing_effect(comparison: pd.DataFrame, short: pd.DataFrame) -> pd.DataFrame
     planned = all_budgets(comparison, short).query(ours).groupby("budget").get_group
     steps = sorted([*pairwise([*plans.BUDGETS, 15_000]), *plans.STEPS_UP.items()])
     pairs = {f"{more:,} against {less:,}": (planned(more), planned(less)) for less, more in steps}
-    for stop in 50, 200, 2_000:
+    for stop in 50, 200, 2_000, 5_000:
         stopped = comparison.query(ours).assign(gap=comparison[f"gap {stop}"])
         pairs[f"15,000 stopped at {stop:,}, against {stop:,}"] = stopped, planned(stop)
     rows = {}

@@ -351,9 +351,11 @@ class Search:
             x = avoid_repeats(variables, x, progress.seen, self.rng)
         if self.feasibility_check is None or not len(x):
             return x, np.ones(len(x), dtype=bool)
-        elite = self._from_box(state.elite).x.reshape(-1, x.shape[1])
+        # The mixture's second start has no elite at first, but the run knows a feasible point.
+        known = self._from_box(state.elite) if len(state.elite) else progress.least_violating
+        anchors = known.x.reshape(-1, x.shape[1])
         repaired = keep_feasible.repair(
-            self.feasibility_check, x, elite, variables, progress.seen, self.rng
+            self.feasibility_check, x, anchors, variables, progress.seen, self.rng
         )
         if repaired is not None:
             return repaired

@@ -13,6 +13,7 @@ points near good ones, where the paper samples one variable at a time. Read the 
     tolerance     how a constraint that is hard to meet is widened at first
     choices       variables whose values have no order
     niches        how each option of such a variable gets its chance
+    second_start  how a long run looks for a better valley
 
 A cheap model picks each sample from many candidates, and from fewer as the run goes on:
 

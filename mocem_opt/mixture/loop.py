@@ -1,11 +1,13 @@
 """The loop of the mixture method: `start`, then `ask` and `tell` in turn, then `finish`."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mocem.paper.cem import smooth
 from mocem.points import Mask, Matrix, Points, Vector, join, row_sums, with_placeholder_objectives
 from mocem_opt.mixture import archive as archives
-from mocem_opt.mixture import niches, pacing, screening, tolerance, training_set
+from mocem_opt.mixture import niches, pacing, screening, second_start, tolerance, training_set
 from mocem_opt.mixture.draws import Draws, Rules, draw, is_jump, latin_hypercube
 from mocem_opt.mixture.elite import select
 from mocem_opt.mixture.state import Settings, State
@@ -28,12 +30,13 @@ def ask(state: State, left: int, rng: np.random.Generator, rules: Rules = NO_RUL
 
     The state notes which component drew each point, and from which parent, for `tell`.
     """
+    second_start.begin_or_end(state, has_pending_points=len(rules.pending) > 0)
     size = pacing.population(state, len(rules.pending))
     missing = training_set.missing_points(state) - len(rules.pending)
     adds_to_the_first_sample = state.steps == 1 and len(rules.pending) and not len(state.elite)
     if not adds_to_the_first_sample:
         state.steps += 1
-    # Step 1: the initial design looks all over the box.
+    # Step 1: the initial design looks all over the box. So does a second start.
     if state.steps == 1 or missing > 0 or len(state.elite) < 2:
         state.parents = state.parents[:0]
         if state.steps == 1 and rules.needs_initial_design:
@@ -141,4 +144,5 @@ def extend(state: State, budget: int) -> None:
 
 def finish(state: State) -> Points:
     """Return the feasible points that nothing so far dominates. The state is unchanged."""
-    return archives.front(state.archive, state.settings.archive_size)
+    both_starts = replace(state.archive, points=join(state.archive.points, state.set_aside))
+    return archives.front(both_starts, state.settings.archive_size)

@@ -1,7 +1,7 @@
 """How a run changes as it goes on: its samples and its elite grow, and its screening fades.
 
 All of these follow the evaluations that have been spent. The budget shapes only the end of a run,
-so a long run that is stopped early has done about what a short run would have.
+so until its second start, a long run does about what a short run would have.
 """
 
 from mocem_opt.mixture.state import State

@@ -43,6 +43,8 @@ class State:
     archive: Archive = field(default_factory=Archive)
     training_set: Points = Points()  # the evaluated points that the surrogate model is fitted to
     niche_points: Points = Points()  # each option's newest and best points; see `niches.py`
+    set_aside: Points = Points()  # the earlier front and elite, during a second start
+    restarted_at: int = 0  # the evaluations that were spent before the latest such start
     tolerance: Vector = empty_vector()  # the violation of each constraint that is forgiven for now
     # These two describe the sample that is being evaluated.
     component_counts: Integers = empty_vector(np.int64)  # how many points each component drew

@@ -19,7 +19,7 @@ from mocem.paper.histogram import Histogram
 from mocem.points import Points
 
 FORMAT = "mocem-checkpoint"
-VERSION = 7
+VERSION = 8
 Header = dict[str, Any]
 Arrays = dict[str, NDArray]
 Part = TypeVar("Part")
@@ -89,6 +89,8 @@ KEYS: dict[str, dict[str, str | None]] = {
         "archive": "method.archive",
         "training_set": "method.memory",
         "niche_points": "method.niche_points",
+        "set_aside": "method.set_aside",
+        "restarted_at": "method.restarted_at",
         "tolerance": "method.tolerance",
         "component_counts": "method.counts",
         "parents": "method.parents",
@@ -246,6 +248,12 @@ def _from_version_6(header: Header, arrays: Arrays) -> None:
         arrays |= to_arrays(points, "method.niche_points")
 
 
+def _from_version_7(header: Header, arrays: Arrays) -> None:
+    """Add what version 8 also stores, in place. No earlier run made a second start."""
+    if header["options"]["method"] == "mixture":
+        arrays |= to_arrays(Points(), "method.set_aside") | {"method.restarted_at": np.asarray(0)}
+
+
 # Version 6 has the keys of version 5. It marks that the mixture draws other points.
 _MIGRATIONS = {1: _from_version_1, 2: _from_version_2, 3: _from_version_3, 4: _from_version_4}
-_MIGRATIONS |= {6: _from_version_6}
+_MIGRATIONS |= {6: _from_version_6, 7: _from_version_7}

@@ -14,7 +14,7 @@ from mocem_lab.runs.store import Store
 from mocem_opt.storage import checkpoint_file
 
 from mixed_models import MIXED, reaction
-from models import SQUARE, Billed, corner, noisy_corner
+from models import SQUARE, Billed, Recorded, corner, noisy_corner
 from students import feedback, grades
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -156,6 +156,18 @@ def test_a_checkpoint_of_version_7_resumes_with_its_niches(tmp_path):
     model = Billed(tmp_path / "calls", reaction)
     assert minimize(model, MIXED, max_evaluations=60, seed=1, checkpoint=path).evaluations == 60
     assert len(model.calls()) == 60 - spent
+
+
+def test_a_checkpoint_of_version_8_resumes_in_the_middle_of_its_second_start(tmp_path):
+    """`corner` with the options below, saved after 2,250 evaluations."""
+    path = shutil.copy(SAMPLES / "checkpoint-8.npz", tmp_path)
+    arrays, before = checkpoint_file.read(Path(path))[1], Optimizer.load(path).result()
+    assert (before.evaluations, arrays["method.restarted_at"]) == (2_250, 2_000)
+    assert set(map(tuple, before.x)) & set(map(tuple, arrays["method.set_aside.x"]))
+    options = {"max_evaluations": 8_000, "population": 250, "archive_size": 50, "seed": 1}
+    model = Recorded(corner)
+    after = minimize(model, SQUARE, screening=False, checkpoint=path, **options)
+    assert (after.evaluations, len(model.points)) == (8_000, 5_750)
 
 
 def test_a_run_store_of_version_1_opens_whole(tmp_path):
