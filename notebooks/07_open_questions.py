@@ -193,9 +193,10 @@ style.save(study, "budgets")
 table(comparison.pacing_effect(results, short))
 
 # %% [markdown]
-# A run that is stopped early is within a few percent of one that was planned for that length. A
-# larger budget is never clearly worse. From 1,000 to 1,100 it gains nothing, because screening
-# changes there from free picks to tournaments.
+# A run that is stopped by 2,000 evaluations is within a few percent of one that was planned for
+# that length. At 5,000 it loses more, because it may be in its second start. A larger budget is
+# never clearly worse. From 1,000 to 1,100 it gains nothing, because screening changes there from
+# free picks to tournaments.
 #
 # An expert with only 50 evaluations would pick a Gaussian process. Here is Optuna's, at the median
 # of three runs on each of ten problems of the suite. It beats the mixture on four and loses on six,
@@ -218,7 +219,7 @@ style.save(study, "peers")
 # left, to ratios under 1, and a few point right. -->
 #
 # The paper's enhanced method is behind the peers nearly everywhere. The mixture is ahead on most of
-# its own suite, but on only 10 of the 18 held-out problems. On all five of those that have three
+# its own suite, but on only 11 of the 18 held-out problems. On all five of those that have three
 # objectives, SMS-EMOA is ahead. These are all the problems on which the mixture is not clearly
 # ahead (A is the chance that a mixture run beats a run of the best peer):
 
@@ -242,7 +243,7 @@ shown = [
     "WFG8",
     "MW2",
     "C2DTLZ2",
-    "gear_train",
+    "CTP3",
     "WFG4 K=3",
     "ZCAT3 K=3 D=10",
 ]
@@ -270,8 +271,8 @@ style.save(study, "coco")
 # %% [markdown]
 # *Medians over the 55 functions; lower is better. On the right, under 1 is ahead of the record.*
 #
-# <!-- alt: Left: the gap falls with the evaluations. The mixture lies below the record until they
-# meet at 15,000, and the peers lie above. Right: its gap over the record's, in three sizes. -->
+# <!-- alt: Left: the gap falls with the evaluations. The mixture lies below the record, and the
+# peers lie above. Right: its gap over the record's, in three sizes. -->
 #
 # The table has the median of each solver's gap over the record's, and in brackets on how many of
 # the 55 functions it is ahead.
@@ -280,15 +281,16 @@ style.save(study, "coco")
 table(tables.save(study, "coco", coco.summary(on_coco)))
 
 # %% [markdown]
-# Up to a few thousand evaluations the mixture is well ahead of the record. At 15,000 it is about
-# level in 10 and 20 variables, and at 100,000 it is behind, most of all on the rugged functions.
-# Without the component `normal`, whose covariance follows a narrow valley, it falls further behind
-# there.
+# Up to a few thousand evaluations the mixture is well ahead of the record. It loses ground during its
+# second start, and then gains by it. In 20 variables, where the budget leaves no room for one, it
+# ends level with the record. At 100,000 evaluations it is about level too. Without the component
+# `normal`, whose covariance follows a narrow valley, it is behind there.
 #
 # Read the comparison with care. The record takes the best entrant anew for each function and gap,
 # which favours the record. But it is a *mean* time over ten instances of a function, which one bad
 # instance drags up, while ours is a median over three, or a single run. And most entrants were
-# built for millions of evaluations. Both of those favour us.
+# built for millions of evaluations. Both of those favour us. So does the fact that the second start
+# was designed on another instance of these functions.
 #
 # ### Time
 #

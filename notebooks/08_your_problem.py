@@ -564,7 +564,7 @@ print("Solvents on the front of minimize:", ", ".join(sorted(set(declared.to_fra
 # its own, and nearly always finds that part. Toluene is never the best solvent.
 #
 # One run on one problem proves little. The [results](../docs/optimiser/results.md#in-optuna)
-# compare the two samplers on many.
+# compare the two samplers on several.
 #
 # ## A cell to copy
 #

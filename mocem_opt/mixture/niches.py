@@ -97,9 +97,8 @@ def idle_points(state: State) -> Integers:
     np.minimum.at(least, niches, lags)
     is_close = lags <= least[niches] + np.log(1.5)
     idle = np.zeros(len(least), dtype=np.int64)
-    np.maximum.at(
-        idle, niches[is_close], _places(niches)[is_close]
-    )  # the oldest has the last place
+    # The points are newest first, so the oldest close one has the largest place.
+    np.maximum.at(idle, niches[is_close], _places(niches)[is_close])
     return idle
 
 
