@@ -230,8 +230,8 @@ table(tables.save(study, "ablation", pd.DataFrame(effects).rename_axis("mixture"
 
 # %% [markdown]
 # Every component costs something on some problem, since it takes samples from the others, and each
-# is missed on another. `momentum` adds most, and then `marginals`. On average `fill` and `polish`
-# add little. Single ratios are noisy on problems where a run either finds a valley or does not.
+# is missed on another. `momentum` adds most, and then `marginals`. On average `fill` adds next
+# to nothing. Single ratios are noisy on problems where a run either finds a valley or does not.
 # Here is the same experiment, run now on two of the problems.
 
 # %% tags=["nbval-ignore-output", "hide-input"]

@@ -1,7 +1,7 @@
 """Niches: each option of a choice has a small search of its own, while it is catching up.
 
 A new option looks poor until the other variables are tuned for it, so the elite would drop it
-first. Its niche has an elite, a surrogate model and a front that are made of its own points alone.
+first. Its niche has an elite, a surrogate model and a front that are made of its own points.
 All of that is worked out from evaluated points, so it does not matter who drew them, or when.
 """
 
