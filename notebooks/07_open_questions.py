@@ -199,8 +199,8 @@ table(comparison.pacing_effect(results, short))
 # free picks to tournaments.
 #
 # An expert with only 50 evaluations would pick a Gaussian process. Here is Optuna's, at the median
-# of three runs on each of ten problems of the suite. It beats the mixture on four and loses on six,
-# and takes about a hundred times as long or more.
+# of three runs on each of ten problems of the suite. It beats the mixture on three and loses on the
+# rest, and takes tens or hundreds of times as long.
 
 # %% tags=["hide-input"]
 table(comparison.beside_gaussian(stored.results("gaussian")))
@@ -281,9 +281,9 @@ style.save(study, "coco")
 table(tables.save(study, "coco", coco.summary(on_coco)))
 
 # %% [markdown]
-# Up to a few thousand evaluations the mixture is well ahead of the record. It loses ground during its
-# second start, and then gains by it. In 20 variables, where the budget leaves no room for one, it
-# ends level with the record. At 100,000 evaluations it is about level too. Without the component
+# Up to a few thousand evaluations the mixture is well ahead of the record. It loses ground during
+# its second start, and then gains by it. In 20 variables, where the budget leaves no room for one,
+# it ends level with the record. At 100,000 evaluations it is about level too. Without the component
 # `normal`, whose covariance follows a narrow valley, it is behind there.
 #
 # Read the comparison with care. The record takes the best entrant anew for each function and gap,

@@ -61,16 +61,16 @@ def _short(problems: Any, budgets: Any) -> list[Experiment]:
     ours = [
         each for budget in budgets for each in traced(problems, ["mixture", "enhanced"], budget)
     ]
-    plain = [_unscreened(each) for each in ours if each.method == "mixture"]
     small = [
         replace(each, settings={"population": 20}, label=f"{each.method} 20")
         for each in traced(problems, peers.PEERS, min(max(budgets), 2_000))
     ]
-    return ours + plain + small
+    return ours + small
 
 
 SHORT_BUDGET = _short(suite.HELD_OUT, BUDGETS) + _short(suite.SUITE, [300])
-SHORT_BUDGET += map(_unscreened, traced(suite.HELD_OUT, ["mixture"]))
+for _budget in *BUDGETS, 15_000:
+    SHORT_BUDGET += map(_unscreened, traced(suite.HELD_OUT, ["mixture"], _budget))
 # A tenth more than two of the budgets. At 1,050 screening begins to hold tournaments.
 STEPS_UP = {1_000: 1_100, 2_000: 2_200}
 SHORT_BUDGET += [e for n in STEPS_UP.values() for e in traced(suite.HELD_OUT, ["mixture"], n)]

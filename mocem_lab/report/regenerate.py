@@ -34,7 +34,7 @@ FEWER_DIGITS = {
     "igd_plus": 4,
 }
 DIGITS = {"best_known": 12, "comparison": 4, "short_budget": 4, "coco": 4}  # by file; others have 7
-DIGITS |= {"choices": 4}
+DIGITS |= {"choices": 4, "ablation": 4}
 DIGITS |= {"optuna_gaps": 4, "optuna_times": 3, "asynchronous_gaps": 4, "busy_shares": 3}
 
 
