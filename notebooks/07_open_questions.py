@@ -180,7 +180,7 @@ style.save(study, "budgets")
 # *Lower is better. "No screening" is the mixture with `screening=False`.*
 #
 # <!-- alt: The median gap against the budget, on engineering models and on test functions. The
-# mixture's curve is the lowest, by most at a few hundred evaluations. -->
+# mixture's curve is below the peers', by most at a few hundred evaluations. -->
 #
 # On the two engineering models, 200 evaluations bring the mixture within 2% of the best known
 # front. Without screening it is about level with the peers there. The test functions have up to 30
