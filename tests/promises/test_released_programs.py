@@ -88,7 +88,11 @@ def test_the_released_notebooks_and_their_solutions_run(release, tmp_path):
 def test_every_method_and_reading_makes_the_runs_of_release_0_3_0(release, tmp_path):
     program = ROOT / "tests" / "samples" / "program-0.3.0.py"
     now = output(ROOT, tmp_path / "now", program).splitlines()
-    assert len(now) > 150 and now == output(release, tmp_path / "then", program).splitlines()
+    then = output(release, tmp_path / "then", program).splitlines()
+    # The last three runs are the mixture's with a choice. Its niches draw other points there.
+    for lines in now, then:
+        lines[-3:] = [re.sub(r"^(mixture .*)\b[\da-f]{12}\b", r"\1", line) for line in lines[-3:]]
+    assert len(now) > 150 and now == then
 
 
 # Saves the release's own handout with some model answers, as Ann's hand-in and as Bob's.
