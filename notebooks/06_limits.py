@@ -325,7 +325,7 @@ table(paces.rename_axis(columns="evaluations spent"))
 #
 # Small samples at the start have a price: on a rugged problem the run may settle in a poor valley.
 # So a long run makes a **second start**. After 2,000 evaluations, or more with many variables, it
-# sets its front aside and begins again, now with wide samples. Later it joins the two fronts.
+# sets its front aside and begins again, now with large samples. Later it joins the two fronts.
 
 # %% [markdown]
 # What does screening add? Here is the gap with screening over the gap without, at the median of 18

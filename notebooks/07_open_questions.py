@@ -281,10 +281,11 @@ style.save(study, "coco")
 table(tables.save(study, "coco", coco.summary(on_coco)))
 
 # %% [markdown]
-# Up to a few thousand evaluations the mixture is well ahead of the record. It loses ground during
-# its second start, and then gains by it. In 20 variables, where the budget leaves no room for one,
-# it ends level with the record. At 100,000 evaluations it is about level too. Without the component
-# `normal`, whose covariance follows a narrow valley, it is behind there.
+# Up to a few thousand evaluations the mixture is well ahead of the record. That lead shrinks up to
+# 5,000 evaluations. In 5 and 10 variables the mixture then gains again, after its second start. In
+# 20 variables the budget is too small for a second start, and the mixture ends level with the
+# record. At 100,000 evaluations it is about level too. Without the component `normal`, whose
+# covariance follows a narrow valley, it is behind there.
 #
 # Read the comparison with care. The record takes the best entrant anew for each function and gap,
 # which favours the record. But it is a *mean* time over ten instances of a function, which one bad

@@ -351,9 +351,9 @@ class Search:
             x = avoid_repeats(variables, x, progress.seen, self.rng)
         if self.feasibility_check is None or not len(x):
             return x, np.ones(len(x), dtype=bool)
-        # The mixture's second start has no elite at first, but the run knows a feasible point.
-        known = self._from_box(state.elite) if len(state.elite) else progress.least_violating
-        anchors = known.x.reshape(-1, x.shape[1])
+        # The elite is empty when a second start begins. The least-violating point then stands in.
+        earlier = self._from_box(state.elite) if len(state.elite) else progress.least_violating
+        anchors = earlier.x.reshape(-1, x.shape[1])
         repaired = keep_feasible.repair(
             self.feasibility_check, x, anchors, variables, progress.seen, self.rng
         )

@@ -1,7 +1,8 @@
 """A second start: a long run sets its front aside for a while, and looks all over the box again.
 
 A run starts with small samples, so it may settle in a poor valley. By the second start the samples
-are wide. Like a niche, that search has an elite of its own, so that it is not judged too early.
+are large. That search has an elite of its own, because the earlier points would dominate its first
+ones and push them out of a shared elite.
 """
 
 import numpy as np
@@ -12,15 +13,16 @@ from mocem_opt.mixture import pacing
 from mocem_opt.mixture.elite import select
 from mocem_opt.mixture.state import State
 
-POINTS_PER_VARIABLE = 200  # that the first start gets, counting at least ten variables
+# The first start gets this many evaluations for each variable, and at least as many as for ten.
+POINTS_PER_VARIABLE = 200
 # These three are multiples of the evaluations that were spent before a new start.
-ENDS_AT = 3
-LEAST_BUDGET = 4  # which leaves time to refine the two fronts together
-NEXT_AT = 5
+ENDS_AT = 3  # the two fronts are joined here
+LEAST_BUDGET = 4  # a smaller budget would leave too few evaluations to refine the joined front
+NEXT_AT = 5  # a further start may begin here
 
 
 def begin_or_end(state: State, has_pending_points: bool) -> None:
-    """Set the front aside if a new start is due, or take it back if that has had its chance."""
+    """Begin a new start if one is due, or end the present one if it has spent its evaluations."""
     if len(state.set_aside):
         if state.evaluations >= ENDS_AT * state.restarted_at:
             _take_back(state)
@@ -36,7 +38,7 @@ def begin_or_end(state: State, has_pending_points: bool) -> None:
 
 
 def _set_aside(state: State) -> None:
-    """Keep the front and the elite for later, and forget all that could lead back to them."""
+    """Move the front and the elite to `state.set_aside`, and clear what was fitted to them."""
     state.restarted_at = state.evaluations
     state.set_aside = join(archives.front(state.archive, state.settings.archive_size), state.elite)
     state.elite = state.training_set = state.niche_points = Points()
