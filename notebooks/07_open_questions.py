@@ -154,8 +154,8 @@ table(now.set_index(["cloud", "sort"])[["comparisons", "seconds"]])
 #
 # The **suite** has 79 problems: the paper's 14, engineering models, and others that are multimodal,
 # deceptive, rotated or tightly constrained. The mixture was designed on that suite, with other
-# seeds, so its results there are optimistic. Another 18 were **held out**: it met them only after
-# its design was fixed.
+# seeds, so its results there are optimistic. Another 18 were **held out**: they played no part
+# in its design.
 #
 # On each problem we divide a method's median gap by that of the *best* peer there. The table gives
 # the median of those ratios, and on how many problems the method is ahead of all the peers or
@@ -182,9 +182,9 @@ style.save(study, "budgets")
 # <!-- alt: The median gap against the budget, on engineering models and on test functions. The
 # mixture's curve is below the peers', by most at a few hundred evaluations. -->
 #
-# On the two engineering models, 200 evaluations bring the mixture within 2% of the best known
-# front. Without screening it is about level with the peers there. The test functions have up to 30
-# variables, and need thousands of evaluations.
+# On the two engineering models, 200 evaluations bring the mixture within about 2% of the best
+# known front. Without screening it is about level with the peers there. The test functions have up
+# to 30 variables, and need thousands of evaluations.
 #
 # Does a larger budget ever do harm, and what is lost by stopping a long run early? Each row is the
 # mixture's gap in one case over its gap in another, at the median of the held-out problems.

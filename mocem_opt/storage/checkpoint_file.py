@@ -19,7 +19,7 @@ from mocem.paper.histogram import Histogram
 from mocem.points import Points
 
 FORMAT = "mocem-checkpoint"
-VERSION = 8
+VERSION = 9
 Header = dict[str, Any]
 Arrays = dict[str, NDArray]
 Part = TypeVar("Part")
@@ -254,6 +254,6 @@ def _from_version_7(header: Header, arrays: Arrays) -> None:
         arrays |= to_arrays(Points(), "method.set_aside") | {"method.restarted_at": np.asarray(0)}
 
 
-# Version 6 has the keys of version 5. It marks that the mixture draws other points.
+# Versions 6 and 9 add no key. Each marks that the mixture draws other points.
 _MIGRATIONS = {1: _from_version_1, 2: _from_version_2, 3: _from_version_3, 4: _from_version_4}
 _MIGRATIONS |= {6: _from_version_6, 7: _from_version_7}

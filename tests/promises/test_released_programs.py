@@ -89,9 +89,11 @@ def test_every_method_and_reading_makes_the_runs_of_release_0_3_0(release, tmp_p
     program = ROOT / "tests" / "samples" / "program-0.3.0.py"
     now = output(ROOT, tmp_path / "now", program).splitlines()
     then = output(release, tmp_path / "then", program).splitlines()
-    # The last three runs are the mixture's with a choice. Its niches draw other points there.
-    for lines in now, then:
-        lines[-3:] = [re.sub(r"^(mixture .*)\b[\da-f]{12}\b", r"\1", line) for line in lines[-3:]]
+    # The mixture draws other points under constraints, and in the last three runs, with a choice.
+    changed = [n for n, line in enumerate(then) if line.startswith("mixture MOP-C")]
+    for n in *changed, -3, -2, -1:
+        for lines in now, then:
+            lines[n] = re.sub(r"^(mixture .*)\b[\da-f]{12}\b", r"\1", lines[n])
     assert len(now) > 150 and now == then
 
 

@@ -170,6 +170,16 @@ def test_a_checkpoint_of_version_8_resumes_in_the_middle_of_its_second_start(tmp
     assert (after.evaluations, len(model.points)) == (8_000, 5_750)
 
 
+def test_a_checkpoint_of_version_9_resumes_while_its_tolerance_shrinks(tmp_path):
+    """`corner` with the options below, stopped by its callback."""
+    path = shutil.copy(SAMPLES / "checkpoint-9.npz", tmp_path)
+    spent = Optimizer.load(path).evaluations
+    assert checkpoint_file.read(Path(path))[1]["method.tolerance"].item() > 0
+    model, circle = Recorded(corner), {"type": "eq", "fun": lambda x: x @ x - 0.5}
+    after = minimize(model, SQUARE, circle, max_evaluations=200, seed=1, checkpoint=path)
+    assert (after.evaluations, len(model.points), after.success) == (200, 200 - spent, True)
+
+
 def test_a_run_store_of_version_1_opens_whole(tmp_path):
     """The sample holds two runs of the beta method on MOP2, of 400 evaluations, with seed 7."""
     shutil.copy(SAMPLES / "runs-1.sqlite", tmp_path / "runs.sqlite")

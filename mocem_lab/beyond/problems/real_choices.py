@@ -1,7 +1,7 @@
 """Design problems with a choice whose options differ in kind, and have different best settings.
 
 The formulas are simplified from textbooks, and the prices are made up. Each model takes the values
-of one design, with the option first. None was run while the mixture was being designed.
+of one design, with the option first. None played a part in the design of the mixture.
 """
 
 from typing import Any

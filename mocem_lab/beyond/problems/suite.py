@@ -15,7 +15,7 @@ from mocem_lab.runs.names import benchmark, parse
 from mocem_opt.inputs.from_pymoo import from_pymoo
 from mocem_opt.inputs.problem import Problem
 
-# Never run while the mixture method was being designed: a check that it generalises.
+# No choice in the mixture's design rests on these, so they check that it generalises.
 HELD_OUT = (
     *("clutch_brake", "concrete_beam", "convex_DTLZ4", "WFG5", "WFG2 K=3", "WFG6 K=3"),
     *("ZCAT2", "ZCAT7", "ZCAT12", "ZCAT17", "ZCAT4 K=3 D=10"),

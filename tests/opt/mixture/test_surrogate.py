@@ -1,7 +1,10 @@
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 from mocem.points import Points
+from mocem_lab.beyond import comparison, plans
+from mocem_lab.runs.runner import Study
 from mocem_opt.mixture import loop, surrogate
 
 from helpers import taught
@@ -40,6 +43,20 @@ def test_a_boundary_is_learned_from_violations_that_stop_at_zero():
     state, others = taught(corner, 100, outside)
     agrees = surrogate.fit(state).predict(others).feasible == (outside(others) <= 0)
     assert agrees.mean() > 0.9 > 0.6 > (outside(others) > 0).mean() > 0.4
+
+
+@pytest.mark.slow
+@pytest.mark.needs("pymoo")
+@pytest.mark.parametrize("is_too_smooth", [False, True])
+def test_a_run_crosses_narrow_feasible_bands_unless_their_model_is_too_smooth(
+    is_too_smooth, monkeypatch
+):
+    if is_too_smooth:
+        monkeypatch.setattr(surrogate, "CONSTRAINT_NOISE", 1e-2)
+    runs = comparison.gaps(
+        Study(7, seed=1, workers=1), plans.traced(["CTP8"], ["mixture"], 1_000), 7
+    )
+    assert (runs["gap"].median() > 0.05) == is_too_smooth
 
 
 def test_a_product_of_powers_is_predicted_and_a_variable_that_never_varied_does_no_harm():
