@@ -71,8 +71,9 @@ def test_a_program_prints_what_it_did_with_the_release(release, tmp_path):
     for n in first:
         assert now[n].split()[-8:] == then[n].split()[-8:]
         assert float(now[n + 1].split()[0]) > float(then[n + 1].split()[0]) - 0.005
+    numbers = re.compile(r"\b[\da-f]{12}\b|\d,\d|[-\d. ]")  # a digest, or a part of -1,234.5
     for n in [*range(first[0], first[-1] + 2), *range(second, len(then))]:
-        now[n], then[n] = (re.sub(r"\b[\da-f]{12}\b|[-\d. ]", "", each[n]) for each in (now, then))
+        now[n], then[n] = numbers.sub("", now[n]), numbers.sub("", then[n])
     assert now == then
 
 
