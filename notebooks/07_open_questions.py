@@ -281,7 +281,7 @@ style.save(study, "coco")
 table(tables.save(study, "coco", coco.summary(on_coco)))
 
 # %% [markdown]
-# Up to a few thousand evaluations the mixture is well ahead of the record. That lead shrinks up to
+# From 200 to 2,000 evaluations the mixture is well ahead of the record. That lead shrinks up to
 # 5,000 evaluations. In 5 and 10 variables the mixture then gains again, after its second start. In
 # 20 variables the budget is too small for a second start, and the mixture ends level with the
 # record. At 100,000 evaluations it is about level too. Without the component `normal`, whose

@@ -13,7 +13,7 @@ from mocem_opt.mixture import pacing
 from mocem_opt.mixture.elite import select
 from mocem_opt.mixture.state import State
 
-# The first start gets this many evaluations for each variable, and at least as many as for ten.
+# The first start gets this many evaluations for each variable, or for ten if there are fewer.
 POINTS_PER_VARIABLE = 200
 # These three are multiples of the evaluations that were spent before a new start.
 ENDS_AT = 3  # the two fronts are joined here

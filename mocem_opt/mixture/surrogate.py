@@ -19,7 +19,7 @@ from mocem_opt.mixture.training_set import squared_distances, stands_for_failure
 NOISE_LEVELS = (1e-8, 1e-2, 1.0)  # to try: from a model through the points to one far smoother
 MARGIN = 0.3  # a constraint that is met is taken to have this much room, in typical violations
 # That margin is a step at the boundary. A model that went exactly through it would swing wildly,
-# but one that is much smoother than this takes narrow feasible bands for infeasible.
+# but with a much higher noise level it predicts narrow feasible regions to be infeasible.
 CONSTRAINT_NOISE = 1e-6
 HUGE = 1e9  # scaled values are cut off here
 

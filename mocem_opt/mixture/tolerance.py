@@ -29,5 +29,5 @@ def update(state: State, new: Points, spent: int) -> None:
         state.tolerance = np.quantile(new.violation, 0.1, axis=0) * is_hardly_met
     elif state.tolerance.any():
         points_left = max(min(0.7 * pacing.horizon(state), 5_000) - pacing.spent(state), 0)
-        # A higher power narrows the band before the elite has spread along the constraint.
+        # With a higher power, the tolerance is gone before the elite has spread along the front.
         state.tolerance = state.tolerance * (points_left / (points_left + spent)) ** 2
